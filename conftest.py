@@ -1,0 +1,17 @@
+"""Settings shared by the tests and by nbval."""
+
+import os
+
+from hypothesis import settings
+
+# A progress bar would count as a changed notebook output.
+os.environ["TQDM_DISABLE"] = "1"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def pytest_collectstart(collector):
+    # nbval skips PNG and JPEG; an animation's bytes vary between machines just as much.
+    if hasattr(collector, "skip_compare"):
+        collector.skip_compare += ("image/gif",)

@@ -1,0 +1,23 @@
+"""The erratic-extremist model of Rabinovich and Bruckstein (arXiv:1809.06049).
+
+Positions on the line are exact to 1e-9 within ±2e9, and decimals behave as typed.
+"""
+
+from . import literal, published, theory
+from ._gathering import gathering_times
+from ._society import uniform_society
+from ._sweep import sweep
+from ._trajectory import Trajectory, replay, simulate, span_counts
+
+__all__ = [
+    "Trajectory",
+    "gathering_times",
+    "literal",
+    "published",
+    "replay",
+    "simulate",
+    "span_counts",
+    "sweep",
+    "theory",
+    "uniform_society",
+]

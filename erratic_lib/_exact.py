@@ -1,0 +1,75 @@
+"""Exact coordinates: a position is a whole number of billionths, called its key.
+
+Jumps never change a fractional part, so nothing is rounded after this conversion.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _inputs
+from ._inputs import Floats, Ints
+
+DIGITS = 9
+UNIT = 10**DIGITS
+MAX_POSITION = 2e9  # so that any difference of two keys fits in int64, with room to wander
+_FLOAT64_RESOLVES_KEYS_BELOW = 2.0**22
+
+
+def society_keys(x0: ArrayLike) -> Ints:
+    """The sorted keys of a valid society on the line."""
+    positions = _inputs.real_array("x0", x0, ndim=1)
+    if positions.size < 3:
+        raise ValueError(f"x0 must hold at least 3 agents, got {positions.size}")
+    return np.sort(checked_keys("x0", positions))
+
+
+def checked_keys(name: str, positions: NDArray[Any]) -> Ints:
+    """Keys of finite positions, refusing those past the range."""
+    for extreme in (positions.min(initial=0), positions.max(initial=0)):
+        if abs(float(extreme)) > MAX_POSITION:
+            raise ValueError(f"{name} must lie within ±{MAX_POSITION:g}, got {extreme}")
+    return to_keys(positions)
+
+
+def to_keys(positions: NDArray[Any]) -> Ints:
+    """Keys of the shortest decimals that the floats stand for, so 1.2 means 12/10."""
+    if positions.dtype.kind != "f":
+        return positions.astype(np.int64) * UNIT
+    wide = positions.astype(np.float64, copy=False)
+    keys = _rounded(wide, DIGITS)
+    narrow = positions.dtype.itemsize < 8
+    # Only where floats are coarser than keys can the nearest key differ from what was typed.
+    coarse = np.flatnonzero(narrow | (np.abs(wide) >= _FLOAT64_RESOLVES_KEYS_BELOW))
+    for digits in range(DIGITS):
+        if coarse.size == 0:
+            break
+        values = wide.flat[coarse]
+        candidates = _rounded(values, digits)
+        matches = to_positions(candidates).astype(positions.dtype if narrow else float) == values
+        keys.flat[coarse[matches]] = candidates[matches]
+        coarse = coarse[~matches]
+    return keys
+
+
+def _rounded(positions: Floats, digits: int) -> Ints:
+    whole = np.floor(positions)
+    fraction = np.rint((positions - whole) * 10**digits).astype(np.int64)
+    return whole.astype(np.int64) * UNIT + fraction * 10 ** (DIGITS - digits)
+
+
+def to_positions(keys: Ints) -> Floats:
+    """The floats nearest to the keys."""
+    positions = keys / UNIT
+    large = np.abs(keys) > 2**53  # converting these to float would round them once too often
+    if large.any():
+        whole, fraction = np.divmod(keys[large], UNIT)
+        positions[large] = whole + fraction / UNIT
+    return positions
+
+
+def mean_position(keys: Ints) -> float:
+    """The mean of the keys as a position, summed without overflow or rounding."""
+    whole, fraction = np.divmod(keys, UNIT)
+    return (int(whole.sum()) * UNIT + int(fraction.sum())) / (keys.size * UNIT)

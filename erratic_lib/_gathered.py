@@ -1,0 +1,127 @@
+"""The society after it gathers, held in four integers.
+
+Rank the agents by fractional part, and call a pair (whole part, rank) a *slot*. Slots are
+ordered like positions but never tie. The core then fills every slot between its two ends, except
+those with an extremist's rank. So the outer two slots on each side fix everybody's position.
+
+A slot is packed as ``whole << bits | rank``, which makes a jump an addition.
+"""
+
+import numpy as np
+from numba import njit
+
+from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, RIGHT
+from ._exact import UNIT
+from ._inputs import Bools, Ints
+
+
+@njit(inline="always")
+def _next_in_core(slot: int, direction: int, left: int, right: int, n: int, mask: int) -> int:
+    while True:
+        slot += direction
+        if slot & mask >= n:
+            slot += direction * (mask + 1 - n)
+        if (slot ^ left) & mask and (slot ^ right) & mask:
+            return slot
+
+
+@njit(inline="always")
+def _step(state: tuple, left_out: bool, right_out: bool, n: int, mask: int) -> tuple:
+    left, low, high, right = state
+    left += (1 - 2 * left_out) * (mask + 1)
+    right -= (1 - 2 * right_out) * (mask + 1)
+    lower, upper = min(left, right), max(left, right)
+    if n == 3:
+        middle = max(lower, min(upper, low))
+        return min(lower, low), middle, middle, max(upper, high)
+    # The new outer pairs come from the two movers and the core's outer pairs.
+    second_low = _next_in_core(low, 1, left, right, n, mask)
+    second_high = _next_in_core(high, -1, left, right, n, mask)
+    return (
+        min(lower, low),
+        min(max(lower, low), min(upper, second_low)),
+        max(min(upper, high), max(lower, second_high)),
+        max(upper, high),
+    )
+
+
+@njit(inline="always")
+def _key(slot: int, fractions: Ints, bits: int) -> int:
+    return (slot >> bits) * UNIT + fractions[slot & ((1 << bits) - 1)]
+
+
+@njit(cache=True, nogil=True)
+def _follow(
+    slots: Ints,
+    fractions: Ints,
+    bits: int,
+    net: int,
+    outward: Bools,
+    time: int,
+    every: int,
+    rows: Ints,
+) -> int:
+    state = slots[0], slots[1], slots[2], slots[3]
+    row, due = time // every + 1, every - time % every
+    for step in range(len(outward)):
+        state = _step(state, outward[step, 0], outward[step, 1], fractions.size, (1 << bits) - 1)
+        net += 2 * outward[step, 1] - 2 * outward[step, 0]
+        due -= 1
+        if due == 0:
+            rows[row, LEFT] = _key(state[0], fractions, bits)
+            rows[row, CORE_LEFT] = _key(state[1], fractions, bits)
+            rows[row, CORE_RIGHT] = _key(state[2], fractions, bits)
+            rows[row, RIGHT] = _key(state[3], fractions, bits)
+            rows[row, NET] = net
+            row, due = row + 1, every
+    slots[0], slots[1], slots[2], slots[3] = state
+    return net
+
+
+@njit(cache=True, nogil=True)
+def _count_spans(slots: Ints, fractions: Ints, bits: int, outward: Bools, counts: Ints) -> int:
+    state = slots[0], slots[1], slots[2], slots[3]
+    step, span = 0, 0
+    while step < len(outward) and span + 2 < counts.size:
+        state = _step(state, outward[step, 0], outward[step, 1], fractions.size, (1 << bits) - 1)
+        span = (_key(state[3], fractions, bits) - _key(state[0], fractions, bits)) // UNIT
+        counts[span] += 1
+        step += 1
+    slots[0], slots[1], slots[2], slots[3] = state
+    return step
+
+
+class Gathered:
+    """One gathered society, followed through given coins."""
+
+    def __init__(self, keys: Ints, net: int = 0) -> None:
+        wholes, fractions = np.divmod(keys, UNIT)
+        # Among equal fractions the higher agent ranks first. Then a core that spans exactly 1
+        # still lies within one round of ranks.
+        order = keys.size - 1 - np.argsort(fractions[::-1], kind="stable")
+        self._bits = keys.size.bit_length()
+        self._fractions = fractions[order]
+        slots = np.sort((wholes[order] << self._bits) + np.arange(keys.size))
+        self._slots = slots[[0, 1, -2, -1]]
+        self._net = net
+
+    def follow(self, outward: Bools, time: int, every: int, rows: Ints) -> None:
+        """Take a step for each pair of coins, starting at ``time``."""
+        self._net = _follow(
+            self._slots, self._fractions, self._bits, self._net, outward, time, every, rows
+        )
+
+    def span(self) -> int:
+        """At least the whole part of the distance between the extremists."""
+        return int((self._slots[3] >> self._bits) - (self._slots[0] >> self._bits))
+
+    def count_spans(self, outward: Bools, counts: Ints) -> int:
+        """Add each step's span to ``counts`` while it is sure to fit; return the steps taken."""
+        return _count_spans(self._slots, self._fractions, self._bits, outward, counts)
+
+    def keys(self) -> Ints:
+        """Everybody's position now, sorted."""
+        wholes, ranks = np.divmod(self._slots, 1 << self._bits)
+        everybody = wholes[1] + (np.arange(self._fractions.size) < ranks[1])
+        everybody[ranks] = wholes
+        return np.sort(everybody * UNIT + self._fractions)

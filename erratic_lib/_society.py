@@ -1,0 +1,70 @@
+"""The random start of the paper's simulations."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _exact, _inputs
+from ._inputs import Floats, Ints, Seed
+
+BYTES_PER_AGENT = 96  # the peak of one run, temporary arrays included
+
+
+def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:
+    """Uniform random opinions, rescaled so that the core spans exactly ``core_span``.
+
+    This is the start that reproduces the paper's Figures 5-7, with ``core_span`` as its S0.
+
+    Parameters
+    ----------
+    n
+        Number of agents, at least 4. Three will do if ``core_span`` is 0, since their core
+        is one agent.
+    core_span
+        Distance from the second agent to the last but one.
+    rng
+        A seed, or anything else that ``numpy.random.default_rng`` takes.
+
+    Returns
+    -------
+    float64[n]
+        Sorted, with the centroid at 0.
+
+    Examples
+    --------
+    >>> x0 = el.uniform_society(6, 10, rng=1)
+    >>> print(x0[-2] - x0[1])
+    10.0
+    """
+    n, core_span = checked_size(n, core_span)
+    return _exact.to_positions(uniform_keys(n, core_span, 1, _inputs.generator(rng))[0])
+
+
+def checked_size(n: Any, core_span: Any) -> tuple[int, float]:
+    """A valid pair of arguments for `uniform_keys`."""
+    n = _inputs.count("n", n, minimum=3)
+    _inputs.fits_in_memory(f"n={n}", BYTES_PER_AGENT * n)
+    span = _inputs.real("core_span", core_span)
+    if not 0 <= span <= _exact.MAX_POSITION:
+        raise ValueError(f"core_span must be from 0 to {_exact.MAX_POSITION:g}, got {core_span}")
+    if n == 3 and span > 0:
+        raise ValueError(f"n must be at least 4 for a core that spans {core_span}, got 3")
+    return n, span
+
+
+def uniform_keys(n: int, core_span: float, societies: int, rng: np.random.Generator) -> Ints:
+    """The sorted keys of independent societies, one in each row."""
+    points = rng.random((societies, n))
+    points.sort()
+    points -= points[:, [1]]
+    points /= points[:, [-2]] if n > 3 else 1
+    points *= core_span
+    centre = points.mean(axis=1, keepdims=True)
+    reach = np.abs(points[:, [0, -1]] - centre).max()
+    if reach > _exact.MAX_POSITION:
+        raise ValueError(
+            f"core_span={core_span:g} put an extremist {reach:.3g} from the centre; "
+            f"positions must lie within ±{_exact.MAX_POSITION:g}"
+        )
+    # Centre in whole keys, so that rounding cannot change the core's span.
+    return _exact.to_keys(points) - _exact.to_keys(centre)

@@ -1,0 +1,120 @@
+"""Gathering times over a grid of parameters."""
+
+from concurrent.futures import Executor
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _inputs, _society
+from ._gathering import Method, Sampler, check_method, draw_streams
+from ._inputs import Ints, Seed
+from ._work import run_tasks
+
+# Tasks are cut by these alone, never by the number of workers, so that results are reproducible.
+_RUNS_PER_TASK = 128
+_AGENTS_PER_TASK = 2**17
+
+
+class _Task(NamedTuple):
+    n: int
+    core_span: float
+    epsilon: float
+    runs: int
+    method: str
+    seed: tuple[int, ...]
+
+
+def sweep(
+    n: ArrayLike,
+    core_span: ArrayLike,
+    epsilon: ArrayLike,
+    runs: int,
+    *,
+    method: Method = "auto",
+    rng: Seed = None,
+    executor: Executor | None = None,
+) -> dict[str, NDArray[Any]]:
+    """Gathering times for every combination of parameters, with a fresh society in each run.
+
+    Parameters
+    ----------
+    n, core_span
+        As in `uniform_society`; each is a number or a list.
+    epsilon
+        The probability of an outward jump; a number or a list.
+    runs
+        How many runs to make for each combination.
+    method
+        As in `gathering_times`.
+    rng
+        A seed, or anything else that ``numpy.random.default_rng`` takes.
+    executor
+        Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. It is left
+        running. The default uses this machine's cores; the results are the same bit for bit.
+
+    Returns
+    -------
+    dict
+        Equal-length columns ``n, core_span, epsilon, run, time``, ready for
+        ``pandas.DataFrame``. The earlier a column, the slower it varies.
+
+    Examples
+    --------
+    >>> table = el.sweep([10, 20], 30, 0.1, runs=2, rng=1)
+    >>> table["n"].tolist(), table["run"].tolist()
+    ([10, 10, 20, 20], [0, 1, 0, 1])
+    """
+    sizes = [
+        _society.checked_size(*pair)
+        for pair in product(_listed("n", n), _listed("core_span", core_span))
+    ]
+    epsilons = [_inputs.epsilon(value) for value in _listed("epsilon", epsilon)]
+    runs = _inputs.count("runs", runs)
+    combinations = len(sizes) * len(epsilons)
+    _inputs.fits_in_memory(f"runs={runs} for {combinations} combinations", 64 * runs * combinations)
+    check_method(method)
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
+            f"got {_inputs.shown(executor)}"
+        )
+
+    entropy = _inputs.generator(rng).integers(0, 2**32, 4).tolist()
+    grid = [(*size, value) for size, value in product(sizes, epsilons)]
+    tasks = []
+    for index, point in enumerate(grid):
+        batch = max(1, min(_RUNS_PER_TASK, _AGENTS_PER_TASK // point[0]))
+        for first in range(0, runs, batch):
+            tasks.append(_Task(*point, min(batch, runs - first), method, (*entropy, index, first)))
+    times = run_tasks(_run, tasks, [task.runs for task in tasks], executor)
+
+    ns, spans, values = zip(*grid, strict=True)
+    return {
+        "n": np.repeat(np.array(ns, np.int64), runs),
+        "core_span": np.repeat(spans, runs),
+        "epsilon": np.repeat(values, runs),
+        "run": np.tile(np.arange(runs), combinations),
+        "time": np.concatenate([np.empty(0, np.int64), *times]),
+    }
+
+
+def _listed(name: str, value: Any) -> list[Any]:
+    if _inputs.array(name, value).ndim == 0:
+        return [value]
+    values = _inputs.real_array(name, value, ndim=1)
+    if values.size == 0:
+        raise ValueError(f"{name} must hold at least one value, got {_inputs.shown(value)}")
+    return values.tolist()
+
+
+def _run(task: _Task, stop: Ints) -> Ints:
+    """A plain function of plain data, so that any executor can send it and safely repeat it."""
+    rng = np.random.default_rng(task.seed)
+    keys = _society.uniform_keys(task.n, task.core_span, task.runs, rng)
+    sampler = Sampler(keys, task.epsilon, task.method)
+    streams = draw_streams(task.runs, rng)
+    return np.concatenate(
+        [sampler.times(run, streams[run : run + 1], stop) for run in range(task.runs)]
+    )

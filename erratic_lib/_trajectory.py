@@ -1,0 +1,215 @@
+"""Following one society step by step."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _exact, _inputs
+from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, RIGHT, Approach
+from ._gathered import Gathered
+from ._inputs import Bools, Floats, Ints, Seed
+from ._work import progress
+
+_CHUNK = 2**15  # steps between two chances to see Ctrl-C; their coins stay in the CPU's cache
+_BYTES_PER_ROW = 128
+_OUTER = [0, 1, -2, -1]
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """A society's history. Row 0 is the start.
+
+    Attributes
+    ----------
+    time : int64[rows]
+        The step that each row records.
+    left, right : float64[rows]
+        The two extremists.
+    core_left, core_right, core_mean : float64[rows]
+        The ends and the mean of the core, which is everybody else.
+    centroid : float64[rows]
+        The mean of all agents.
+    final : float64[n]
+        Everybody after the last step, sorted, whether or not that step has a row.
+    gathered_at : int or None
+        The first step at which the core spans at most 1, or None if it has not come.
+    """
+
+    time: Ints
+    left: Floats
+    right: Floats
+    core_left: Floats
+    core_right: Floats
+    core_mean: Floats
+    centroid: Floats
+    final: Floats
+    gathered_at: int | None
+
+
+def simulate(
+    x0: ArrayLike, epsilon: float, steps: int, *, every: int = 1, rng: Seed = None
+) -> Trajectory:
+    """Run the model. This is `replay` with the coins ``rng.random((steps, 2)) < epsilon``.
+
+    Parameters
+    ----------
+    x0
+        The opinions of at least three agents, in any order.
+    epsilon
+        The probability that an extremist jumps outward, from 0 to below 0.5.
+    steps
+        How many steps to take.
+    every
+        Keep a row for steps 0, ``every``, ``2 * every``, ... Memory grows only with the rows.
+    rng
+        A seed, or anything else that ``numpy.random.default_rng`` takes.
+
+    Examples
+    --------
+    >>> run = el.simulate([0, 1.5, 4.25, 6], epsilon=0, steps=5)
+    >>> run.gathered_at, run.final.tolist()
+    (3, [2.25, 3.0, 3.0, 3.5])
+    """
+    keys = _exact.society_keys(x0)
+    epsilon = _inputs.epsilon(epsilon)
+    steps = _inputs.count("steps", steps)
+    every = _inputs.count("every", every, minimum=1)
+    return _record(keys, _coins(epsilon, steps, _inputs.generator(rng)), steps, every)
+
+
+def replay(x0: ArrayLike, outward: ArrayLike) -> Trajectory:
+    """Run the model with given coins.
+
+    Parameters
+    ----------
+    x0
+        The opinions of at least three agents, in any order.
+    outward : bool[steps, 2]
+        For each step, whether the left and the right extremist jump away from the rest.
+
+    Examples
+    --------
+    >>> el.replay([0, 3, 4, 9], [(False, True)]).final.tolist()
+    [1.0, 3.0, 4.0, 10.0]
+    """
+    keys = _exact.society_keys(x0)
+    coins = _inputs.array("outward", outward)
+    if coins.shape == (0,):
+        coins = coins.reshape(0, 2)
+    if coins.ndim != 2 or coins.shape[1] != 2:
+        raise ValueError(f"outward must have shape (steps, 2), got shape {coins.shape}")
+    if coins.dtype != bool:
+        for value in np.unique(coins) if coins.dtype.kind in "iuf" else coins.flat:
+            if not isinstance(value, int | float | np.number | np.bool_) or value not in (0, 1):
+                raise ValueError(f"outward must hold True or False, got {_inputs.shown(value)}")
+    chunks = (
+        np.array(coins[first : first + _CHUNK], dtype=bool, order="C")
+        for first in range(0, len(coins), _CHUNK)
+    )
+    return _record(keys, chunks, len(coins), every=1)
+
+
+def span_counts(x0: ArrayLike, epsilon: float, steps: int, *, rng: Seed = None) -> Ints:
+    """Run until the society gathers, then count its spans over ``steps`` more steps.
+
+    The span is the distance between the extremists. The other arguments are as in `simulate`.
+
+    Returns
+    -------
+    int64[largest span + 1]
+        ``counts[k]`` is the number of steps with ``k <= span < k + 1``.
+
+    Examples
+    --------
+    >>> el.span_counts([0, 0.25, 0.5, 0.75], epsilon=0, steps=10).tolist()
+    [5, 5]
+    """
+    keys = _exact.society_keys(x0)
+    epsilon = _inputs.epsilon(epsilon)
+    steps = _inputs.count("steps", steps)
+    generator = _inputs.generator(rng)
+
+    approach, unused = Approach(keys), np.empty((0, 2), bool)
+    with progress(None, "step") as bar:
+        while not approach.gathered:
+            outward = generator.random((_CHUNK // 8, 2)) < epsilon
+            taken = approach.follow(outward, 0, _inputs.MAX_COUNT, np.empty((0, 5), np.int64))
+            unused = outward[taken:][:steps]
+            bar.update(taken)
+
+    society, counts = Gathered(approach.keys()), np.zeros(0, np.int64)
+    with progress(steps, "step") as bar:
+        for chunks in ([unused], _coins(epsilon, steps - len(unused), generator)):
+            for outward in chunks:
+                while len(outward):
+                    if society.span() + 2 >= counts.size:
+                        counts = _with_room_for(society.span(), counts)
+                    taken = society.count_spans(outward, counts)
+                    outward = outward[taken:]
+                    bar.update(taken)
+    return counts[: np.flatnonzero(counts).max(initial=-1) + 1]
+
+
+def _with_room_for(span: int, counts: Ints) -> Ints:
+    size = span + 64
+    _inputs.fits_in_memory(f"counting spans up to {span} from this x0", 8 * (size + counts.size))
+    larger = np.zeros(size, np.int64)
+    larger[: counts.size] = counts
+    return larger
+
+
+def _coins(epsilon: float, steps: int, rng: np.random.Generator) -> Iterator[Bools]:
+    for first in range(0, steps, _CHUNK):
+        yield rng.random((min(_CHUNK, steps - first), 2)) < epsilon
+
+
+def _record(keys: Ints, chunks: Iterable[Bools], steps: int, every: int) -> Trajectory:
+    size = steps // every + 1
+    _inputs.fits_in_memory(f"steps={steps} with every={every}", _BYTES_PER_ROW * size)
+    rows = np.empty((size, 5), np.int64)
+    rows[0] = *keys[_OUTER], 0
+    society: Approach | Gathered
+    society, gathered_at = Approach(keys), None
+    if society.gathered:
+        society, gathered_at = Gathered(keys), 0
+
+    time = 0
+    with progress(steps, "step") as bar:
+        for outward in chunks:
+            taken = 0
+            if isinstance(society, Approach):
+                taken = society.follow(outward, time, every, rows)
+                if society.gathered:
+                    gathered_at, now = time + taken, society.keys()
+                    if gathered_at % every == 0:
+                        rows[gathered_at // every, :NET] = now[_OUTER]
+                    society = Gathered(now, society.net)
+            if isinstance(society, Gathered):
+                society.follow(outward[taken:], time + taken, every, rows)
+            time += len(outward)
+            bar.update(len(outward))
+
+    return Trajectory(
+        np.arange(size) * every,
+        *_columns(keys, rows),
+        _exact.to_positions(society.keys()),
+        gathered_at,
+    )
+
+
+def _columns(keys: Ints, rows: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
+    """The recorded rows as the float fields of a `Trajectory`, in its order."""
+    columns = np.empty((6, len(rows)))
+    first_core_mean, first_centroid = _exact.mean_position(keys[1:-1]), _exact.mean_position(keys)
+    for first in range(0, len(rows), _CHUNK):
+        part, out = rows[first : first + _CHUNK], columns[:, first : first + _CHUNK]
+        for index, column in enumerate((LEFT, RIGHT, CORE_LEFT, CORE_RIGHT)):
+            out[index] = _exact.to_positions(part[:, column])
+        core_gain = part[:, NET] * _exact.UNIT - (part[:, LEFT] - keys[0])
+        core_gain -= part[:, RIGHT] - keys[-1]
+        core_mean = first_core_mean + core_gain / (_exact.UNIT * (keys.size - 2))
+        out[4] = np.clip(core_mean, out[2], out[3])  # rounding must not put it outside the core
+        out[5] = first_centroid + part[:, NET] / keys.size
+    return tuple(columns)

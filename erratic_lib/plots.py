@@ -1,0 +1,67 @@
+"""The book's one figure style. The colours are Okabe and Ito's colour-blind-safe palette."""
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.axes import Axes
+
+from ._trajectory import Trajectory
+
+__all__ = ["draw_trajectory", "label_panels", "use_style"]
+
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+PURPLE = "#CC79A7"
+ORANGE = "#E69F00"
+SKY = "#56B4E9"
+GREY = "#666666"
+BLACK = "#000000"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+MARKERS = ("o", "s", "^", "D", "v", "P")
+
+_STYLE: dict[Any, Any] = {
+    "figure.figsize": (7, 3.6),
+    "figure.dpi": 130,
+    # Opaque, so that figures stay legible on a dark page.
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.formatter.use_mathtext": True,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+}
+
+
+def use_style() -> None:
+    """Apply the book's style to every later matplotlib figure."""
+    import matplotlib.pyplot as plt
+
+    plt.get_backend()  # a notebook's backend brings its own settings, so load it first
+    mpl.rcParams.update(_STYLE)
+
+
+def label_panels(axes: Any, *notes: str) -> None:
+    """Letter the panels (a), (b), ..., each followed by its note if there is one."""
+    for index, ax in enumerate(getattr(axes, "flat", axes)):
+        note = notes[index] if index < len(notes) else ""
+        ax.set_title(f"({chr(ord('a') + index)}) {note}")
+
+
+def draw_trajectory(ax: Axes, run: Trajectory, *, start: int = 0, linewidth: float = 1) -> None:
+    """Draw both extremists, the core and its mean; ``start`` is added to the times."""
+    time = start + run.time
+    line: dict[str, Any] = {"drawstyle": "steps-post", "linewidth": linewidth}
+    ax.plot(time, run.right, color=VERMILION, label="right extremist", **line)
+    ax.plot(time, run.left, color=BLUE, label="left extremist", **line)
+    ax.fill_between(time, run.core_left, run.core_right, step="post", color="0.85", label="core")
+    ax.plot(time, run.core_mean, color=BLACK, label="core mean", drawstyle="steps-post")
+    ax.set(xlabel="step", ylabel="opinion")

@@ -1,0 +1,158 @@
+"""Verdicts on the paper's results: recording them in a notebook, and collecting them.
+
+A verdict travels as one line of cell output, so nbval verifies it with everything else.
+"""
+
+import csv
+import json
+import re
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+__all__ = ["Check", "Claim", "claims", "collect", "overall_verdict", "record"]
+
+# From mildest to gravest: a result with several checks gets its gravest verdict.
+VERDICTS = ("no data to compare", "confirmed", "open", "corrected", "refuted")
+EVIDENCE = ("proved", "checked exhaustively", "solved numerically", "simulated", "conjectured")
+
+_LINE = re.compile(rf"\[({'|'.join(VERDICTS)}); ({'|'.join(EVIDENCE)})\] (.+?): (.+)")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One result. ``section`` is the paper's section number, or ``"ours"``."""
+
+    id: str
+    section: str
+    title: str
+
+
+@dataclass(frozen=True)
+class Check:
+    """The outcome of one check of a claim."""
+
+    claim: Claim
+    verdict: str
+    evidence: str
+    note: str
+
+    def __str__(self) -> str:
+        return f"[{self.verdict}; {self.evidence}] {self.claim.title}: {self.note}"
+
+
+@cache
+def claims() -> tuple[Claim, ...]:
+    """Every result that needs a verdict, in the paper's order, then ours."""
+    text = (files(__package__) / "data" / "claims.csv").read_text(encoding="utf-8")
+    return tuple(Claim(**row) for row in csv.DictReader(text.splitlines()))
+
+
+def record(
+    claim: str,
+    evidence: str,
+    note: str,
+    *,
+    paper: Any = None,
+    ours: Any = None,
+    settled: bool = True,
+) -> None:
+    """Show the verdict that follows from a check, or raise if our own statement failed.
+
+    ``paper`` is the computed truth of the statement as printed. ``ours`` is the computed truth
+    of our repair, or of our own check where the paper gives nothing to compare with.
+
+    ========= ======== ====================================================
+    ``paper`` ``ours`` verdict
+    ========= ======== ====================================================
+    True      any      confirmed
+    False     True     corrected
+    False     None     refuted
+    None      True     no data to compare (confirmed, for a result of ours)
+    ========= ======== ====================================================
+
+    ``settled=False`` makes the verdict *open*: the check ran but does not decide the matter.
+
+    Examples
+    --------
+    >>> from erratic_lib.scorecard import record
+    >>> record("equation-3", "proved", "At ε = 1/4.", paper=1 / (1 - 2 / 4) == 2)
+    [confirmed; proved] Equation 3 (expected time to −1): At ε = 1/4.
+    """
+    from IPython.display import display
+
+    known = {item.id: item for item in claims()}
+    if claim not in known:
+        raise ValueError(f"claim must be an id from claims(), got {claim!r}")
+    if evidence not in EVIDENCE:
+        raise ValueError(f"evidence must be one of {EVIDENCE}, got {evidence!r}")
+    if not note.strip():
+        raise ValueError(f"note must say what was checked, got {note!r}")
+    for name, outcome in (("paper", paper), ("ours", ours)):
+        if not isinstance(outcome, bool | np.bool_ | None):
+            raise TypeError(f"{name} must be True, False or None, got {outcome!r}")
+    if paper is None and ours is None:
+        raise ValueError("a verdict needs the outcome of a check in paper or ours")
+    if ours is not None and not ours:
+        raise AssertionError(f"our check of {claim} failed: {note}")
+
+    if not settled:
+        verdict = "open"
+    elif paper is None:
+        verdict = "confirmed" if known[claim].section == "ours" else "no data to compare"
+    elif paper:
+        verdict = "confirmed"
+    else:
+        verdict = "corrected" if ours else "refuted"
+    display(_Line(Check(known[claim], verdict, evidence, " ".join(note.split()))))
+
+
+class _Line(str):
+    """Text that a notebook displays without quotes."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def parse(line: str) -> Check | None:
+    """The check that a line of output records, if it records one."""
+    match = _LINE.fullmatch(line.strip())
+    if match is None:
+        return None
+    verdict, evidence, title, note = match.groups()
+    for claim in claims():
+        if claim.title == title:
+            return Check(claim, verdict, evidence, note)
+    raise ValueError(f"no claim is titled {title!r}; rerun the notebook that records it")
+
+
+def anchor(notebook: str, position: int) -> str:
+    """The link target of a notebook's check number ``position``."""
+    return f"check-{notebook}-{position}".replace("_", "-")
+
+
+def collect(folder: str | Path) -> dict[Claim, dict[str, Check]]:
+    """Each claim's checks, by link target, from the outputs of the notebooks in ``folder``."""
+    found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
+    for path in sorted(Path(folder).glob("*.ipynb")):
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        outputs = (output for cell in cells for output in cell.get("outputs", []))
+        lines = ("".join(output.get("data", {}).get("text/plain", "")) for output in outputs)
+        for position, check in enumerate(filter(None, map(parse, lines)), start=1):
+            found[check.claim][anchor(path.stem, position)] = check
+    unchecked = [claim.id for claim, checks in found.items() if not checks]
+    if unchecked:
+        raise ValueError(
+            f"folder must hold all the book's executed notebooks, but {str(folder)!r} has no "
+            f"check of {len(unchecked)} results: {', '.join(unchecked[:8])}"
+        )
+    return found
+
+
+def overall_verdict(checks: dict[str, Check]) -> str:
+    """The gravest verdict among one claim's checks."""
+    return max((check.verdict for check in checks.values()), key=VERDICTS.index)
