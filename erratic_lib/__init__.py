@@ -3,7 +3,7 @@
 Positions on the line are exact to 1e-9 within ±2e9, and decimals behave as typed.
 """
 
-from . import literal, published, theory
+from . import chain, classical, literal, plane, published, theory
 from ._gathering import gathering_times
 from ._society import uniform_society
 from ._sweep import sweep
@@ -11,8 +11,11 @@ from ._trajectory import Trajectory, replay, simulate, span_counts
 
 __all__ = [
     "Trajectory",
+    "chain",
+    "classical",
     "gathering_times",
     "literal",
+    "plane",
     "published",
     "replay",
     "simulate",

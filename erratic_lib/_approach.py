@@ -41,7 +41,7 @@ def _next_takeoffs(start: Ints, queue: Ints, cursor: Ints, out: Ints, count: int
 
     Agents land in the order they took off, so this merges ``start`` with a ring of landings.
     """
-    # Unsigned indices spare numba's handling of negative ones, a third of this loop's time.
+    # Unsigned indices spare numba's handling of negative ones.
     one, n, mask = np.uint64(1), np.uint64(start.size), np.uint64(queue.size - 1)
     taken, head, tail = np.uint64(cursor[0]), np.uint64(cursor[1]), np.uint64(cursor[2])
     waiting = start[taken] if taken < n else _NOBODY

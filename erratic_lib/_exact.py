@@ -27,9 +27,7 @@ def society_keys(x0: ArrayLike) -> Ints:
 
 def checked_keys(name: str, positions: NDArray[Any]) -> Ints:
     """Keys of finite positions, refusing those past the range."""
-    for extreme in (positions.min(initial=0), positions.max(initial=0)):
-        if abs(float(extreme)) > MAX_POSITION:
-            raise ValueError(f"{name} must lie within ±{MAX_POSITION:g}, got {extreme}")
+    _inputs.within(name, positions, MAX_POSITION)
     return to_keys(positions)
 
 

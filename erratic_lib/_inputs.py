@@ -28,6 +28,8 @@ def _is_real(value: object) -> bool:
 
 
 def _as_float(value: Any) -> float:
+    if isinstance(value, np.float16 | np.float32):
+        value = str(value)  # the decimal that was typed, not its binary neighbour
     try:
         return float(value)
     except OverflowError:
@@ -95,6 +97,26 @@ def real_array(name: str, value: Any, ndim: int) -> NDArray[Any]:
         where = ", ".join(str(index) for index in np.argwhere(~finite)[0])
         raise ValueError(f"{name} must be finite, got {values[~finite][0]} at index {where}")
     return values
+
+
+def float_array(name: str, value: Any, ndim: int) -> Floats:
+    """A float64 copy of `real_array`, in which narrower floats keep the decimals as typed."""
+    values = real_array(name, value, ndim)
+    if values.dtype.kind == "f" and values.dtype.itemsize < 8:
+        values = values.astype(str)
+    return values.astype(np.float64, order="C")
+
+
+def within(name: str, values: NDArray[Any], limit: float) -> None:
+    """Refuse values past ±``limit``."""
+    for extreme in (values.min(initial=0), values.max(initial=0)):
+        if abs(float(extreme)) > limit:
+            raise ValueError(f"{name} must lie within ±{limit:g}, got {extreme}")
+
+
+def is_scalar(name: str, value: Any) -> bool:
+    """Whether an argument that may be a number or a list is not a list."""
+    return array(name, value).ndim == 0
 
 
 def generator(rng: Seed) -> np.random.Generator:

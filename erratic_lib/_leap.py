@@ -85,7 +85,7 @@ def walk_maximum(inward: int, outward: int, uniform: float) -> int:
 @njit(cache=True, nogil=True)
 def _restart(start: Ints, wholes: Ints, sums: Ints, order: Ints, moves: int, out: Ints) -> int:
     """Write the side as it stood at the last whole level it cleared; return the moves since."""
-    level, too_far = wholes[0], wholes[0] + min(moves, wholes[-1] - wholes[0] + moves // out.size) + 2
+    level, too_far = wholes[0], min(wholes[0] + moves, wholes[-1] + moves // out.size) + 1
     while too_far - level > 1:
         middle = (level + too_far) // 2
         if _moves_to_clear(wholes, sums, middle) <= moves:

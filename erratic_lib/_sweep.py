@@ -101,12 +101,12 @@ def sweep(
 
 
 def _listed(name: str, value: Any) -> list[Any]:
-    if _inputs.array(name, value).ndim == 0:
+    if _inputs.is_scalar(name, value):
         return [value]
     values = _inputs.real_array(name, value, ndim=1)
     if values.size == 0:
         raise ValueError(f"{name} must hold at least one value, got {_inputs.shown(value)}")
-    return values.tolist()
+    return list(values)
 
 
 def _run(task: _Task, stop: Ints) -> Ints:

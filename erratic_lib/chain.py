@@ -1,0 +1,117 @@
+"""Exact answers for small societies, from the Markov chain of the literal rule.
+
+Nothing here uses the fast engine, so each can check the other.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _exact, _inputs, literal
+from ._exact import UNIT
+from ._inputs import Floats
+
+__all__ = ["expected_time", "time_distribution"]
+
+_MAX_AGENTS = 40
+_MAX_STATES = 200_000
+_LOST_PROBABILITY = 1e-10
+
+_State = tuple[int, ...]
+
+
+def expected_time(x0: ArrayLike, epsilon: float, *, core_span: float = 1) -> tuple[float, float]:
+    """Bounds ``(low, high)`` on the expected time until the core spans at most ``core_span``.
+
+    The chain is cut where an extremist is so far outside the start that it gets there with
+    probability below 1e-10. ``low`` ends such runs at the cut. ``high`` adds the time that one
+    side alone would need to sweep everybody across. A chain too large to solve is refused.
+
+    Examples
+    --------
+    >>> low, high = el.chain.expected_time([0, 0.25, 1.5, 1.75], 0.1)
+    >>> round(low, 6) == round(high, 6)
+    True
+    """
+    start, epsilon = _start(x0), _inputs.epsilon(epsilon)
+    if _inputs.real("core_span", core_span) < 1:
+        raise ValueError(f"core_span must be at least 1, got {core_span}")
+    (target,) = _exact.checked_keys("core_span", np.array([float(core_span)])).tolist()
+    if start[-2] - start[1] <= target:
+        return 0.0, 0.0
+    from scipy.sparse import eye_array, linalg
+
+    ratio = epsilon / (1 - epsilon)
+    depth = math.ceil(math.log(_LOST_PROBABILITY / 2, ratio)) if epsilon else 0
+    lowest, highest = start[0] - depth * UNIT, start[-1] + depth * UNIT
+    moves, cut = _explore(start, epsilon, target, lambda x, _: x[0] < lowest or x[-1] > highest)
+    solve = linalg.splu((eye_array(cut.size) - moves).tocsc()).solve
+    low, lost = float(solve(np.ones(cut.size))[0]), float(solve(cut)[0])
+    sweep = len(start) * ((highest - lowest) / UNIT + 3) / (1 - 2 * epsilon)
+    return low, low + max(lost, 0) * sweep
+
+
+def time_distribution(x0: ArrayLike, epsilon: float, horizon: int) -> Floats:
+    """P(T = t) for t = 0, ..., ``horizon``, where T is the gathering time. Nothing is cut.
+
+    Examples
+    --------
+    >>> el.chain.time_distribution([0, 0.25, 1.5, 1.75], 0.25, 1).tolist()
+    [0.0, 0.9375]
+    """
+    start, epsilon = _start(x0), _inputs.epsilon(epsilon)
+    horizon = _inputs.count("horizon", horizon)
+    _inputs.fits_in_memory(f"horizon={horizon}", 24 * horizon)
+    survival = np.zeros(horizon + 1)
+    if not literal.is_gathered(start, UNIT):
+        moves, cut = _explore(start, epsilon, UNIT, lambda _, steps: steps > horizon)
+        forward, weights = moves.T.tocsr(), np.eye(1, cut.size)[0]
+        for time in range(horizon + 1):
+            survival[time] = weights.sum()
+            weights = forward @ weights
+    return np.maximum(np.append(1, survival[:-1]) - survival, 0)
+
+
+def _start(x0: ArrayLike) -> _State:
+    keys = _exact.society_keys(x0)
+    if keys.size > _MAX_AGENTS:
+        raise ValueError(f"x0 must hold at most {_MAX_AGENTS} agents to solve, got {keys.size}")
+    return tuple(keys.tolist())
+
+
+def _explore(
+    start: _State, epsilon: float, target: int, is_cut: Callable[[_State, int], bool]
+) -> tuple[Any, Floats]:
+    """The moves among unfinished states, breadth first, and each state's chance of being cut."""
+    from scipy import sparse
+
+    sides = [(False, 1 - epsilon), (True, epsilon)] if epsilon else [(False, 1.0)]
+    coins = [(left, right, p * q) for (left, p), (right, q) in product(sides, repeat=2)]
+    numbers, queue, cut = {start: 0}, [(start, 0)], []
+    sources, targets, chances = [], [], []
+    for source, (state, steps) in enumerate(queue):
+        cut.append(0.0)
+        for left, right, chance in coins:
+            after = literal.step(state, left, right, UNIT)
+            if after[-2] - after[1] <= target:
+                continue
+            if after not in numbers:
+                if is_cut(after, steps + 1):
+                    cut[source] += chance
+                    continue
+                numbers[after] = len(queue)
+                queue.append((after, steps + 1))
+            sources.append(source)
+            targets.append(numbers[after])
+            chances.append(chance)
+        if len(queue) > _MAX_STATES:
+            raise ValueError(
+                f"x0 with epsilon={epsilon} needs more than {_MAX_STATES:,} states; "
+                "use a smaller society, or gathering_times"
+            )
+    shape = len(queue), len(queue)
+    return sparse.csr_array((chances, (sources, targets)), shape, dtype=float), np.array(cut)

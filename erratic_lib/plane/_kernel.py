@@ -1,0 +1,204 @@
+"""The planar rule, compiled.
+
+The dynamics are chaotic, so only operations that IEEE 754 fixes to the last bit are used:
++, -, *, / and square roots, in a fixed order. No fastmath, no trigonometry.
+
+``xs``, ``ys`` and ``ids`` hold the agents in order of (x, y), which makes a hull O(N).
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from .._inputs import Floats, Ints
+
+# The columns of a recorded row.
+CENTROID_X, CENTROID_Y, RADIUS, MOVERS = range(4)
+
+
+@njit(cache=True, nogil=True)
+def _extend_chain(xs: Floats, ys: Floats, hull: Ints, size: int, floor: int, point: int) -> int:
+    while size >= floor + 2:
+        a, b = hull[size - 2], hull[size - 1]
+        if (xs[b] - xs[a]) * (ys[point] - ys[b]) > (ys[b] - ys[a]) * (xs[point] - xs[b]):
+            break
+        size -= 1
+    hull[size] = point
+    return size + 1
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _near_segment(xs: Floats, ys: Floats, point: int, a: int, b: int, tolerance: float) -> bool:
+    dx, dy, px, py = xs[b] - xs[a], ys[b] - ys[a], xs[point] - xs[a], ys[point] - ys[a]
+    length = dx * dx + dy * dy
+    along = min(max((px * dx + py * dy) / length, 0.0), 1.0) if length > 0 else 0.0
+    px, py = px - along * dx, py - along * dy
+    return px * px + py * py <= tolerance * tolerance
+
+
+@njit(cache=True, nogil=True)
+def find_hull(xs: Floats, ys: Floats, tolerance: float, hull: Ints, stack: Ints) -> int:
+    """Write the vertices anticlockwise into ``hull`` (Andrew's monotone chain); count them."""
+    n, size = xs.size, 0
+    for half in range(2):
+        sign, first = 1 - 2 * half, half * (n - 1)
+        # A lower vertex is lowest among the agents on its left or among those on its right.
+        # Those few are found without arithmetic: going down, then, on a stack, going up.
+        floor, lowest, bottom = size, np.inf, first
+        for offset in range(n):
+            point = first + sign * offset
+            if sign * ys[point] < lowest:
+                lowest, bottom = sign * ys[point], point
+                size = _extend_chain(xs, ys, hull, size, floor, point)
+        stacked, lowest = 0, np.inf
+        for offset in range(n - 1 - sign * (bottom - first)):
+            point = n - 1 - first - sign * offset
+            if sign * ys[point] < lowest:
+                lowest, stack[stacked] = sign * ys[point], point
+                stacked += 1
+        for index in range(stacked - 1, -1, -1):
+            size = _extend_chain(xs, ys, hull, size, floor, stack[index])
+        size -= 1  # the other half starts here
+    size = max(size, 1)
+
+    # Drop corners that only rounding has made.
+    before = size + 1
+    while 2 < size < before:
+        before, size = size, 0
+        for index in range(before):
+            previous = hull[size - 1] if size else hull[before - 1]
+            following = hull[index + 1] if index + 1 < before else hull[0]
+            spare = size + before - index > 2
+            if not (spare and _near_segment(xs, ys, hull[index], previous, following, tolerance)):
+                hull[size] = hull[index]
+                size += 1
+    return size
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _unit(x: float, y: float) -> tuple[float, float]:
+    length = math.sqrt(x * x + y * y)
+    return x / length, y / length
+
+
+@njit(cache=True, nogil=True)
+def _inward(xs: Floats, ys: Floats, previous: int, vertex: int, following: int) -> tuple:
+    ax, ay = _unit(xs[previous] - xs[vertex], ys[previous] - ys[vertex])
+    bx, by = _unit(xs[following] - xs[vertex], ys[following] - ys[vertex])
+    # a + b vanishes at a flat corner and the normal to b - a at a sharp one. Both point along
+    # the bisector, so their sum is accurate at every angle.
+    return _unit((ax + bx) - (by - ay), (ay + by) + (bx - ax))
+
+
+@njit(inline="always")
+def _precedes(x: float, y: float, other_x: float, other_y: float) -> bool:
+    return x < other_x or (x == other_x and y < other_y)
+
+
+@njit(cache=True, nogil=True)
+def _merge(
+    xs: Floats, ys: Floats, ids: Ints, new_xs: Floats, new_ys: Floats, new_ids: Ints, movers: int
+) -> None:
+    """Put the movers back in order; their old places have id -1."""
+    gap = movers
+    while gap > 1:  # Shell's sort, which compiles in a fraction of the time of argsort
+        gap = max(gap * 3 // 8, 1)
+        for index in range(gap, movers):
+            x, y, agent = new_xs[index], new_ys[index], new_ids[index]
+            while index >= gap and _precedes(x, y, new_xs[index - gap], new_ys[index - gap]):
+                new_xs[index], new_ys[index] = new_xs[index - gap], new_ys[index - gap]
+                new_ids[index] = new_ids[index - gap]
+                index -= gap
+            new_xs[index], new_ys[index], new_ids[index] = x, y, agent
+    # Unsigned indices spare numba's handling of negative ones.
+    one, kept = np.uint64(1), np.uint64(0)
+    for place in range(np.uint64(xs.size)):
+        xs[kept], ys[kept], ids[kept] = xs[place], ys[place], ids[place]
+        kept += np.uint64(ids[place] >= 0)
+    free = np.uint64(xs.size)
+    for mover in range(movers - 1, -1, -1):
+        x, y = new_xs[mover], new_ys[mover]
+        while kept and _precedes(x, y, xs[kept - one], ys[kept - one]):
+            kept, free = kept - one, free - one
+            xs[free], ys[free], ids[free] = xs[kept], ys[kept], ids[kept]
+        free -= one
+        xs[free], ys[free], ids[free] = x, y, new_ids[mover]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def measure(xs: Floats, ys: Floats, row: Floats) -> None:
+    """Write the centroid and the root-mean-square distance from it."""
+    sum_x = sum_y = squares = 0.0
+    for index in range(xs.size):
+        dx, dy = xs[index] - xs[0], ys[index] - ys[0]
+        sum_x, sum_y, squares = sum_x + dx, sum_y + dy, squares + (dx * dx + dy * dy)
+    dx, dy = sum_x / xs.size, sum_y / xs.size
+    row[CENTROID_X], row[CENTROID_Y] = xs[0] + dx, ys[0] + dy
+    row[RADIUS] = math.sqrt(max(squares / xs.size - (dx * dx + dy * dy), 0.0))
+
+
+@njit(cache=True, nogil=True)
+def step_in_plane(
+    xs: Floats,
+    ys: Floats,
+    ids: Ints,
+    tolerance: float,
+    epsilon: float,
+    rng: np.random.Generator,
+    rows: Floats,
+    indices: Ints,
+    moved: Floats,
+) -> int:
+    """Take a step for each row, stopping early if the agents are on a line; count the steps."""
+    hull, new_ids, new_xs, new_ys = indices[0], indices[1], moved[0], moved[1]
+    for step in range(len(rows)):
+        size = find_hull(xs, ys, tolerance, hull, new_ids)
+        if size < 3:
+            return step
+        for index in range(size):
+            vertex = hull[index]
+            dx, dy = _inward(xs, ys, hull[(index - 1) % size], vertex, hull[(index + 1) % size])
+            sign = -1.0 if rng.random() < epsilon else 1.0
+            new_xs[index], new_ys[index] = xs[vertex] + sign * dx, ys[vertex] + sign * dy
+            new_ids[index], ids[vertex] = ids[vertex], -1
+        _merge(xs, ys, ids, new_xs, new_ys, new_ids, size)
+        measure(xs, ys, rows[step])
+        rows[step, MOVERS] = size
+    return len(rows)
+
+
+@njit(cache=True, nogil=True)
+def line_ends(keys: Ints) -> tuple[int, int]:
+    """The two extremists: different agents, even when everybody coincides."""
+    left = right = 0
+    for index in range(keys.size):
+        if keys[index] < keys[left]:
+            left = index
+        if keys[index] >= keys[right]:
+            right = index
+    return left, right
+
+
+@njit(cache=True, nogil=True)
+def step_on_line(
+    xs: Floats,
+    ys: Floats,
+    keys: Ints,
+    unit: int,
+    direction: tuple[float, float],
+    epsilon: float,
+    rng: np.random.Generator,
+    rows: Floats,
+) -> None:
+    """The line model along ``direction``; ``keys`` are the exact positions along it."""
+    movers = 2 if keys.size > 1 else 0
+    for step in range(len(rows)):
+        ends = line_ends(keys)
+        for side in range(movers):
+            jump = (1 - 2 * side) * (-1 if rng.random() < epsilon else 1)
+            keys[ends[side]] += jump * unit
+            xs[ends[side]] += jump * direction[0]
+            ys[ends[side]] += jump * direction[1]
+        measure(xs, ys, rows[step])
+        rows[step, MOVERS] = movers

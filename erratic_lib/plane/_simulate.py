@@ -1,0 +1,159 @@
+"""Running the planar model."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _exact, _inputs
+from .._inputs import Floats, Ints, Seed
+from .._work import progress
+from . import _kernel
+
+_AGENT_STEPS_PER_CHUNK = 4_000_000  # between two chances to see Ctrl-C
+_BYTES_PER_ROW, _BYTES_PER_HULL = 64, 1000
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneTrajectory:
+    """A planar society's history. Row 0 is the start.
+
+    Attributes
+    ----------
+    final : float64[n, 2]
+        Everybody after the last step, in the order given.
+    centroid : float64[steps + 1, 2]
+        The mean position.
+    radius : float64[steps + 1]
+        The root-mean-square distance from the centroid.
+    movers : int64[steps]
+        How many agents moved in each step.
+    hulls : list of float64[vertices, 2], or None
+        Each row's hull, anticlockwise, if asked for.
+    """
+
+    final: Floats
+    centroid: Floats
+    radius: Floats
+    movers: Ints
+    hulls: list[Floats] | None
+
+
+def hull(points: ArrayLike) -> Ints:
+    """The indices of the agents that move next: the hull's vertices, anticlockwise.
+
+    Examples
+    --------
+    >>> el.plane.hull([(0, 0), (2, 0), (4, 0), (1, 1), (0, 4)]).tolist()
+    [0, 2, 4]
+    """
+    return _Cloud(points).vertices()
+
+
+def simulate(
+    points: ArrayLike, epsilon: float, steps: int, *, hulls: bool = False, rng: Seed = None
+) -> PlaneTrajectory:
+    """Run the planar model. A seed gives the same bits on every CPU.
+
+    Parameters
+    ----------
+    points : float[n, 2]
+        The starting positions, within ±2e9.
+    epsilon
+        The probability that a vertex moves outward, from 0 to below 0.5.
+    steps
+        How many steps to take. A longer run with the same seed continues a shorter one.
+    hulls
+        Whether to keep the hull of every step.
+    rng
+        A seed, or anything else that ``numpy.random.default_rng`` takes.
+
+    Examples
+    --------
+    >>> el.plane.simulate([(0, 0), (3, 4)], epsilon=0, steps=1).final.round(9).tolist()
+    [[0.6, 0.8], [2.4, 3.2]]
+    """
+    cloud = _Cloud(points)
+    epsilon, steps = _inputs.epsilon(epsilon), _inputs.count("steps", steps)
+    _inputs.fits_in_memory(f"steps={steps}", steps * (_BYTES_PER_HULL if hulls else _BYTES_PER_ROW))
+    generator = _inputs.generator(rng)
+
+    rows = np.empty((steps + 1, 4))
+    _kernel.measure(cloud.xs, cloud.ys, rows[0])
+    outlines = [cloud.outline()] if hulls else None
+    chunk = 1 if hulls else max(1, _AGENT_STEPS_PER_CHUNK // (cloud.xs.size + 20))
+    with progress(steps, "step") as bar:
+        for first in range(1, steps + 1, chunk):
+            part = rows[first : first + chunk]
+            cloud.advance(epsilon, generator, part)
+            if outlines is not None:
+                outlines.append(cloud.outline())
+            bar.update(len(part))
+    return PlaneTrajectory(
+        final=cloud.positions(),
+        centroid=rows[:, [_kernel.CENTROID_X, _kernel.CENTROID_Y]] + cloud.origin,
+        radius=rows[:, _kernel.RADIUS].copy(),
+        movers=rows[1:, _kernel.MOVERS].astype(np.int64),
+        hulls=outlines,
+    )
+
+
+class _Cloud:
+    """The agents, measured from a nearby origin so that a large offset costs no precision."""
+
+    def __init__(self, points: ArrayLike) -> None:
+        start = _inputs.float_array("points", points, ndim=2)
+        if start.shape[1] != 2 or len(start) == 0:
+            raise ValueError(f"points must have shape (n, 2) with n >= 1, got {start.shape}")
+        _inputs.within("points", start, _exact.MAX_POSITION)
+        self._start = start
+        self._tolerance = max(1e-9, 4 * float(np.spacing(np.abs(start).max())))
+        self.origin = np.rint((start.min(axis=0) + start.max(axis=0)) / 2)
+        self._local_start = start - self.origin
+        self._ids = np.lexsort(self._local_start.T[::-1])
+        self.xs, self.ys = self._local_start[self._ids].T.copy()
+        self._indices = np.empty((2, 2 * len(start) + 2), np.int64)
+        self._moved = np.empty((2, len(start)))
+        self._line: tuple[Ints, int, tuple[float, float]] | None = None
+
+    def advance(self, epsilon: float, rng: np.random.Generator, rows: Floats) -> None:
+        taken = 0
+        if self._line is None:
+            agents, work = (self.xs, self.ys, self._ids), (self._indices, self._moved)
+            taken = _kernel.step_in_plane(*agents, self._tolerance, epsilon, rng, rows, *work)
+        if taken < len(rows):
+            self._places()
+            assert self._line is not None
+            _kernel.step_on_line(self.xs, self.ys, *self._line, epsilon, rng, rows[taken:])
+
+    def vertices(self) -> Ints:
+        return self._ids[self._places()]
+
+    def outline(self) -> Floats:
+        return self._positions_at(self._places())
+
+    def positions(self) -> Floats:
+        return self._positions_at(np.argsort(self._ids))
+
+    def _positions_at(self, places: Ints) -> Floats:
+        # Adding the displacement returns an agent that never moved bit for bit.
+        local, agents = np.column_stack([self.xs[places], self.ys[places]]), self._ids[places]
+        return self._start[agents] + (local - self._local_start[agents])
+
+    def _places(self) -> Ints:
+        """Where the hull's vertices are stored. Agents found on a line are put on it for good."""
+        if self._line is None:
+            size = _kernel.find_hull(self.xs, self.ys, self._tolerance, *self._indices)
+            places = self._indices[0, :size]
+            if size >= 3:
+                return places
+            self._line = self._line_through(places[0], places[-1])
+        return np.array(_kernel.line_ends(self._line[0])[: self.xs.size])
+
+    def _line_through(self, first: int, last: int) -> tuple[Ints, int, tuple[float, float]]:
+        """Fix the direction once: found afresh at each step, rounding would bend the line."""
+        dx, dy = self.xs[last] - self.xs[first], self.ys[last] - self.ys[first]
+        length = math.sqrt(dx * dx + dy * dy)
+        dx, dy = (dx / length, dy / length) if length > self._tolerance else (1.0, 0.0)
+        return _exact.to_keys(self.xs * dx + self.ys * dy), _exact.UNIT, (dx, dy)
