@@ -33,7 +33,7 @@ pdf: $(READY)
 
 bench: $(READY)
 	$(INSTALL) -r benchmarks/requirements.txt -c requirements.txt
-	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks
 
 lock: $(READY)  ## recompile requirements.txt from pyproject.toml
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \

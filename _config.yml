@@ -16,7 +16,6 @@ sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
-    - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
     verdict_boxes: tools

@@ -52,9 +52,15 @@ def to_keys(positions: NDArray[Any]) -> Ints:
 
 
 def _rounded(positions: Floats, digits: int) -> Ints:
-    whole = np.floor(positions)
-    fraction = np.rint((positions - whole) * 10**digits).astype(np.int64)
-    return whole.astype(np.int64) * UNIT + fraction * 10 ** (DIGITS - digits)
+    # In place, because fresh arrays cost more than the arithmetic for a million agents.
+    part = np.floor(positions)
+    keys = part.astype(np.int64)
+    keys *= 10**digits
+    np.subtract(positions, part, out=part)
+    part *= 10**digits
+    keys += np.rint(part, out=part).astype(np.int64)
+    keys *= 10 ** (DIGITS - digits)
+    return keys
 
 
 def to_positions(keys: Ints) -> Floats:

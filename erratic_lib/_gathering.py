@@ -1,6 +1,5 @@
 """Sampling the gathering time."""
 
-from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -14,7 +13,7 @@ Streams: TypeAlias = NDArray[np.uint64]
 Method: TypeAlias = Literal["auto", "step", "leap"]
 
 # Costs in steps, for choosing a method and for cutting work into tasks.
-_LEAP_OVERHEAD = 8000
+_LEAP_OVERHEAD = 12_000
 _TASK_COST = 2e7
 
 
@@ -59,7 +58,7 @@ def gathering_times(
     streams = draw_streams(runs, _inputs.generator(rng))
     size = int(max(1, min(_TASK_COST / sampler.cost, runs / 16)))
     tasks = [streams[first : first + size] for first in range(0, runs, size)]
-    times = run_tasks(partial(sampler.times, 0), tasks, [len(task) for task in tasks])
+    times = run_tasks(sampler.times, tasks, [len(task) for task in tasks])
     return np.concatenate([np.empty(0, np.int64), *times])
 
 
@@ -75,7 +74,7 @@ def draw_streams(runs: int, rng: np.random.Generator) -> Streams:
 
 def seek(generator: np.random.Generator, stream: Streams) -> None:
     """Put an SFC64 generator at the start of a stream."""
-    state = {"state": (*stream, 1)}
+    state = {"state": [*stream.tolist(), 1]}
     generator.bit_generator.state = {
         "bit_generator": "SFC64",
         "state": state,
@@ -109,35 +108,40 @@ class Sampler:
                 f"about {stepping:.1e}, must fit in a 64-bit integer"
             )
         leaping = _LEAP_OVERHEAD + n + (n / 2 + 400) / drift
-        self.leaps = method == "leap" or (method == "auto" and leaping < stepping)
-        self.cost = leaping if self.leaps else stepping
-        self._tables = _leap.tables(self._starts) if self.leaps else ()
+        leaps = method == "leap" or (method == "auto" and leaping < stepping)
+        self.cost = leaping if leaps else stepping
+        self._tables = _leap.tables(self._starts) if leaps else None
 
-    def times(self, society: int, streams: Streams, stop: Ints) -> Ints:
-        """One gathering time of row ``society`` for each stream."""
-        starts = self._starts[society]
-        edges = starts[0, 1], starts[1, 1]
-        threshold = _approach.outward_threshold(self._epsilon)
-        work = _approach.workspace(starts.shape[1])
-        if not self.leaps:
-            none = np.zeros(2, np.int64)
+    def times(self, streams: Streams, stop: Ints) -> Ints:
+        """A gathering time for each stream: all of the one society, or one for each society."""
+        societies, _, n = self._starts.shape
+        threshold, work = _approach.outward_threshold(self._epsilon), _approach.workspace(n)
+        none = np.zeros(2, np.int64)
+
+        def step(row: int, starts: Ints, moves: Ints, depths: Ints, coins: Streams) -> Ints:
+            edges = self._starts[row, 0, 1], self._starts[row, 1, 1]
             return _approach.step_until_gathered(
-                starts, edges, none, none, threshold, streams, *work, stop
+                starts, edges, moves, depths, threshold, coins, *work, stop
             )
 
-        tables = [table[society] for table in self._tables]
-        restarts, times = np.empty_like(starts), np.zeros(len(streams), np.int64)
-        generator = np.random.Generator(np.random.SFC64(0))
+        if self._tables is None:
+            shares = enumerate(streams.reshape(societies, -1, 3))
+            return np.concatenate(
+                [step(row, self._starts[row], none, none, share) for row, share in shares]
+            )
+
+        sums, order = self._tables
+        restarts, times = np.empty((2, n), np.int64), np.zeros(len(streams), np.int64)
+        rng = np.random.Generator(np.random.SFC64(0))
         for run, stream in enumerate(streams):
             if stop[0]:
                 break
-            seek(generator, stream)
+            row = run % societies
+            seek(rng, stream)
+            society = self._starts[row], sums[row], order[row]
             time, moves, depths = _leap.leap(
-                starts, *tables, self._epsilon, generator, self._shortest_leap, restarts, stop
+                *society, self._epsilon, rng, self._shortest_leap, restarts, stop
             )
-            rest = generator.bit_generator.random_raw((1, 3))
-            (steps,) = _approach.step_until_gathered(
-                restarts, edges, moves, depths, threshold, rest, *work, stop
-            )
-            times[run] = time + steps
+            rest = rng.bit_generator.random_raw((1, 3))
+            times[run] = time + step(row, restarts, moves, depths, rest)[0]
         return times

@@ -16,50 +16,58 @@ from ._inputs import Ints
 SHORTEST_LEAP = 48
 
 
-def tables(starts: Ints) -> tuple[Ints, Ints, Ints]:
-    """For mirrored ``starts[..., 2, n]``: whole parts, their prefix sums, order by fraction."""
-    wholes = starts // UNIT
+def tables(starts: Ints) -> tuple[Ints, Ints]:
+    """For mirrored ``starts[..., 2, n]``: prefix sums of whole parts, and the order by fraction.
+
+    The order holds ``fraction << 32 | agent``, so that reading it never jumps around in memory.
+    """
     sums = np.zeros((*starts.shape[:-1], starts.shape[-1] + 1), np.int64)
-    np.cumsum(wholes, axis=-1, out=sums[..., 1:])
-    # Sorting packed (fraction, index) pairs is several times faster than argsort.
-    order = (starts - wholes * UNIT) << 32
+    wholes = np.floor_divide(starts, UNIT, out=sums[..., 1:])
+    order = wholes * -UNIT
+    order += starts
+    order <<= 32
     order += np.arange(starts.shape[-1])
     order.sort()
-    order &= 2**32 - 1
-    return wholes, sums, order
+    np.cumsum(sums, axis=-1, out=sums)
+    return sums, order
 
 
 @njit(cache=True, nogil=True)
-def _moves_to_clear(wholes: Ints, sums: Ints, level: int) -> int:
-    """The moves that bring every agent to the whole number ``level`` or beyond."""
-    below, high = 0, wholes.size
+def _agents_below(start: Ints, level: int) -> int:
+    below, high = 0, start.size
     while below < high:
         middle = (below + high) // 2
-        if wholes[middle] < level:
+        if start[middle] < level * UNIT:
             below = middle + 1
         else:
             high = middle
+    return below
+
+
+@njit(cache=True, nogil=True)
+def _moves_to_clear(start: Ints, sums: Ints, level: int) -> int:
+    """The moves that bring every agent to the whole number ``level`` or beyond."""
+    below = _agents_below(start, level)
     return below * level - sums[below]
 
 
 @njit(cache=True, nogil=True)
-def _safe_steps(wholes: Ints, sums: Ints, level: int, walk: int, moves: int) -> int:
-    """For how many steps one side's core edge is sure to stay below ``level``."""
-    if level <= wholes[1]:
-        return -1
+def _safe_steps(start: Ints, sums: Ints, level: int, walk: int, moves: int) -> int:
+    """For how many steps one side's core edge, which starts below ``level``, must stay there."""
     # The edge arrives one move early: the last agent left behind is the extremist.
-    allowed = _moves_to_clear(wholes, sums, level) - 2
+    allowed = _moves_to_clear(start, sums, level) - 2
     return allowed - walk if moves <= allowed else -1
 
 
 @njit(cache=True, nogil=True)
-def _longest_leap(wholes: Ints, sums: Ints, walks: Ints, moves: Ints) -> int:
+def _longest_leap(starts: Ints, sums: Ints, walks: Ints, moves: Ints) -> int:
     """The safe steps at the best fence. Moving it right helps the left side, so bisect."""
-    best, low, high = 0, wholes[0, 1] + 1, -wholes[1, 1] - 2
+    left_side, right_side = (starts[0], sums[0]), (starts[1], sums[1])
+    best, low, high = 0, starts[0, 1] // UNIT + 1, -(starts[1, 1] // UNIT) - 2
     while low <= high:
         fence = (low + high) // 2
-        left = _safe_steps(wholes[0], sums[0], fence, walks[0], moves[0])
-        right = _safe_steps(wholes[1], sums[1], -fence - 1, walks[1], moves[1])
+        left = _safe_steps(*left_side, fence, walks[0], moves[0])
+        right = _safe_steps(*right_side, -fence - 1, walks[1], moves[1])
         best = max(best, min(left, right))
         if left < right:
             low = fence + 1
@@ -83,29 +91,28 @@ def walk_maximum(inward: int, outward: int, uniform: float) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _restart(start: Ints, wholes: Ints, sums: Ints, order: Ints, moves: int, out: Ints) -> int:
+def _restart(start: Ints, sums: Ints, order: Ints, moves: int, out: Ints) -> int:
     """Write the side as it stood at the last whole level it cleared; return the moves since."""
-    level, too_far = wholes[0], min(wholes[0] + moves, wholes[-1] + moves // out.size) + 1
+    level = start[0] // UNIT
+    too_far = min(level + moves, start[-1] // UNIT + moves // start.size) + 1
     while too_far - level > 1:
         middle = (level + too_far) // 2
-        if _moves_to_clear(wholes, sums, middle) <= moves:
+        if _moves_to_clear(start, sums, middle) <= moves:
             level = middle
         else:
             too_far = middle
-    filled = 0
-    for agent in order:
-        if wholes[agent] <= level:
-            out[filled] = start[agent] + (level - wholes[agent]) * UNIT
-            filled += 1
-    for agent in range(filled, out.size):
+    lifted, filled = _agents_below(start, level + 1), 0
+    for entry in order:
+        out[filled] = level * UNIT + (entry >> 32)  # kept only if ``filled`` moves on
+        filled += (entry & 0xFFFFFFFF) < lifted
+    for agent in range(lifted, start.size):
         out[agent] = start[agent]
-    return moves - _moves_to_clear(wholes, sums, level)
+    return moves - _moves_to_clear(start, sums, level)
 
 
 @njit(cache=True, nogil=True)
 def leap(
     starts: Ints,
-    wholes: Ints,
     sums: Ints,
     order: Ints,
     epsilon: float,
@@ -120,7 +127,7 @@ def leap(
     """
     time, walks, moves = 0, np.zeros(2, np.int64), np.zeros(2, np.int64)
     while not stop[0]:
-        steps = _longest_leap(wholes, sums, walks, moves)
+        steps = _longest_leap(starts, sums, walks, moves)
         if steps < shortest:
             break
         for side in range(2):
@@ -132,7 +139,5 @@ def leap(
     depths = np.empty(2, np.int64)
     for side in range(2):
         depths[side] = moves[side] - walks[side]
-        moves[side] = _restart(
-            starts[side], wholes[side], sums[side], order[side], moves[side], restarts[side]
-        )
+        moves[side] = _restart(starts[side], sums[side], order[side], moves[side], restarts[side])
     return time, moves, depths

@@ -113,8 +113,4 @@ def _run(task: _Task, stop: Ints) -> Ints:
     """A plain function of plain data, so that any executor can send it and safely repeat it."""
     rng = np.random.default_rng(task.seed)
     keys = _society.uniform_keys(task.n, task.core_span, task.runs, rng)
-    sampler = Sampler(keys, task.epsilon, task.method)
-    streams = draw_streams(task.runs, rng)
-    return np.concatenate(
-        [sampler.times(run, streams[run : run + 1], stop) for run in range(task.runs)]
-    )
+    return Sampler(keys, task.epsilon, task.method).times(draw_streams(task.runs, rng), stop)

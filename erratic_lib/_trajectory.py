@@ -191,16 +191,14 @@ def _record(keys: Ints, chunks: Iterable[Bools], steps: int, every: int) -> Traj
             time += len(outward)
             bar.update(len(outward))
 
+    final = _exact.to_positions(society.keys())
     return Trajectory(
-        np.arange(size) * every,
-        *_columns(keys, rows),
-        _exact.to_positions(society.keys()),
-        gathered_at,
+        time=np.arange(size) * every, **_columns(keys, rows), final=final, gathered_at=gathered_at
     )
 
 
-def _columns(keys: Ints, rows: Ints) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
-    """The recorded rows as the float fields of a `Trajectory`, in its order."""
+def _columns(keys: Ints, rows: Ints) -> dict[str, Floats]:
+    """The recorded rows as the float fields of a `Trajectory`."""
     columns = np.empty((6, len(rows)))
     first_core_mean, first_centroid = _exact.mean_position(keys[1:-1]), _exact.mean_position(keys)
     for first in range(0, len(rows), _CHUNK):
@@ -212,4 +210,5 @@ def _columns(keys: Ints, rows: Ints) -> tuple[Floats, Floats, Floats, Floats, Fl
         core_mean = first_core_mean + core_gain / (_exact.UNIT * (keys.size - 2))
         out[4] = np.clip(core_mean, out[2], out[3])  # rounding must not put it outside the core
         out[5] = first_centroid + part[:, NET] / keys.size
-    return tuple(columns)
+    names = "left", "right", "core_left", "core_right", "core_mean", "centroid"
+    return dict(zip(names, columns, strict=True))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-__all__ = ["agrees", "glue", "is_standard_normal", "mean_and_error", "z_limit"]
+__all__ = ["agrees", "fits_distribution", "glue", "is_standard_normal", "mean_and_error", "z_limit"]
 
 FALSE_ALARM = 1e-4
 
@@ -69,6 +69,26 @@ def is_standard_normal(z: ArrayLike) -> bool:
         stats.kstest(scores, "norm").pvalue,
     )
     return bool(min(p_values) > FALSE_ALARM / len(p_values))
+
+
+def fits_distribution(samples: ArrayLike, law: ArrayLike) -> bool:
+    """Pearson's test that independent whole numbers take the value k with probability ``law[k]``.
+
+    Larger values share the probability left over. Neighbouring values are pooled until each
+    group expects 20 samples. A value of probability zero fails at once.
+    """
+    chances = np.append(law, max(1 - np.sum(law), 0))
+    observed = np.bincount(np.minimum(samples, chances.size - 1), minlength=chances.size)
+    if observed[chances == 0].any():
+        return False
+    expected, firsts = chances * observed.sum(), [0]
+    for value in range(chances.size):
+        if min(expected[firsts[-1] : value].sum(), expected[value:].sum()) >= 20:
+            firsts.append(value)
+    if len(firsts) < 2:
+        raise ValueError(f"samples is too small to test against this law, got {observed.sum()}")
+    pooled = np.add.reduceat(observed, firsts), np.add.reduceat(expected, firsts)
+    return bool(stats.chisquare(*pooled).pvalue > FALSE_ALARM)
 
 
 def glue(name: str, value: Any, spec: str = "") -> None:

@@ -19,7 +19,7 @@ def _table(name: str) -> pd.DataFrame:
     import pandas as pd  # slow to import, and only needed here
 
     with (files(__package__) / "data" / name).open("rb") as file:
-        return pd.read_csv(file, float_precision="round_trip")
+        return pd.read_csv(file)
 
 
 def gathering_times() -> pd.DataFrame:

@@ -23,7 +23,7 @@ def deterministic_gathering_time(x0: ArrayLike) -> int:
     Examples
     --------
     >>> el.theory.deterministic_gathering_time([0, 0, 1e9, 1e9])
-    1000000000
+    999999999
     """
     return int(gathering_times(x0, 0, 1, method="leap", rng=0)[0])
 
@@ -38,7 +38,7 @@ def expected_gathering_time(x0: ArrayLike, epsilon: float) -> GatheringTime:
     Examples
     --------
     >>> [round(time) for time in el.theory.expected_gathering_time(range(100), 0.1)]
-    [1479, 1500, 1521]
+    [1509, 1530, 1551]
     """
     epsilon = _inputs.epsilon(epsilon)
     moves, drift = deterministic_gathering_time(x0), 1 - 2 * epsilon

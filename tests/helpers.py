@@ -1,0 +1,54 @@
+"""What several test files share: random societies, and the literal rule's history."""
+
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import strategies as st
+
+from erratic_lib import literal
+
+
+@st.composite
+def societies(draw, max_agents=9, offsets=(0, 0, -7, 10**9, -(10**9), 2**29 - 1)):
+    """Exact decimals. Coarse grids make ties, and the offsets make huge positions."""
+    offset = draw(st.sampled_from(offsets))
+    grid = draw(st.sampled_from([1, 2, 4, 10, 1000] + [10**9] * (abs(offset) < 100)))
+    reach = grid * draw(st.sampled_from([0, 1, 3, 8]))
+    cells = draw(st.lists(st.integers(-reach, reach), min_size=3, max_size=max_agents))
+    return [offset + Fraction(cell, grid) for cell in cells]
+
+
+epsilons = st.sampled_from([0, 0.1, 0.3, 0.45])
+seeds = st.integers(0, 2**32)
+
+
+def floats(society):
+    return [float(x) for x in society]
+
+
+def literal_history(society, coins):
+    history = [tuple(sorted(society))]
+    for left_out, right_out in coins:
+        history.append(literal.step(history[-1], left_out, right_out))
+    return history
+
+
+def literal_gathering_time(society, epsilon, rng):
+    time = 0
+    while not literal.is_gathered(society):
+        society, time = literal.step(society, *(rng.random(2) < epsilon)), time + 1
+    return time
+
+
+def batch_spans(counts_of_batches, largest):
+    """Each batch's fraction of steps with span < 1, ..., ``largest``."""
+    padded = [np.pad(counts, (0, largest)) for counts in counts_of_batches]
+    return np.array([np.cumsum(counts)[:largest] / counts.sum() for counts in padded])
+
+
+def run_python(code, env=None):
+    result = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    return result.stdout

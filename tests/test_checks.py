@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+from erratic_lib import checks
+
+
+def test_limits_follow_from_the_false_alarm_rate():
+    assert checks.z_limit() == pytest.approx(3.8906, abs=1e-4)
+    assert checks.z_limit() < checks.z_limit(10) < checks.z_limit(10, batches=20)
+
+
+def test_agreement_needs_every_estimate():
+    assert checks.agrees([0, 3.9], 1, 0)
+    assert not checks.agrees([0, -4.2], 1, 0)
+
+
+@pytest.mark.parametrize("estimate", [np.nan, []])
+def test_nothing_to_compare_is_an_error_and_not_a_rejection(estimate):
+    with pytest.raises(ValueError, match="finite and not empty"):
+        checks.agrees(estimate, 1, 0)
+    with pytest.raises(ValueError, match="finite and not empty"):
+        checks.is_standard_normal(estimate)
+
+
+def test_standard_normal_rejects_a_wrong_mean_spread_or_shape():
+    z = np.random.default_rng(0).normal(size=400)
+    assert checks.is_standard_normal(z)
+    for wrong in (z + 0.3, z * 1.25, z * 0.75, np.sign(z)):
+        assert not checks.is_standard_normal(wrong)
+
+
+def test_distribution_fit_sees_the_bins_the_tail_and_the_impossible():
+    sample = np.random.default_rng(0).geometric(0.5, 10_000)
+    law = np.array([0, 1 / 2, 1 / 4, 1 / 8])
+    assert checks.fits_distribution(sample, law)
+    assert not checks.fits_distribution(sample, law * 1.05)
+    assert not checks.fits_distribution(np.append(sample, 0), law)
+    with pytest.raises(ValueError, match="too small"):
+        checks.fits_distribution(sample[:5], law)

@@ -1,0 +1,84 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from erratic_lib.classical import degroot, friedkin_johnsen, hegselmann_krause
+
+WEIGHTS = [[0.5, 0.5, 0], [0.25, 0.5, 0.25], [0, 0.2, 0.8]]
+X0 = [0, 4, 10]
+
+
+def test_one_step_by_hand():
+    np.testing.assert_allclose(degroot(WEIGHTS, X0, 1), [X0, [2, 4.5, 8.8]])
+    np.testing.assert_allclose(friedkin_johnsen(WEIGHTS, [1, 0.5, 0], X0, 1)[1], [0, 4.25, 8.8])
+    assert hegselmann_krause([10, 0, 4], 6, 1)[1].tolist() == [10, 2, 2]
+    assert hegselmann_krause([10, 0, 4], 6, 1, closed=True)[1].tolist() == [7, 2, 14 / 3]
+    assert hegselmann_krause(X0, [1, 5, 11], 1)[1].tolist() == [0, 2, 14 / 3]
+
+
+def test_limits():
+    np.testing.assert_allclose(degroot(WEIGHTS, X0, 200)[-1], np.dot([2, 4, 5], X0) / 11)
+    limit = np.linalg.solve(np.eye(3) - 0.7 * np.array(WEIGHTS), 0.3 * np.array(X0))
+    np.testing.assert_allclose(friedkin_johnsen(WEIGHTS, 0.3, X0, 200)[-1], limit)
+
+
+@given(
+    st.lists(st.integers(-12, 12), min_size=1, max_size=10),
+    st.integers(1, 6),
+    st.booleans(),
+    st.sampled_from([0, 1000]),
+)
+def test_hegselmann_krause_matches_exact_arithmetic(tenths, reach, closed, offset):
+    x, radius = [offset + Fraction(value, 10) for value in tenths], Fraction(reach, 10)
+    history = hegselmann_krause(np.array(x, float), float(radius), 4, closed=closed)
+    for row in history[1:]:
+        near = [
+            [b for b in x if abs(a - b) < radius or (closed and abs(a - b) == radius)] for a in x
+        ]
+        x = [sum(group) / len(group) for group in near]
+        np.testing.assert_allclose(row, np.array(x, float), rtol=1e-14, atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("spacing", "offset"),
+    [(1, 0), (0.1, 0), (0.1, 1e6), (1e-30, 0), (1 / 3, -5)],
+)
+def test_equally_spaced_agents_end_as_hegarty_and_wedin_proved(spacing, offset):
+    for n in [*range(1, 26), 200]:
+        x0 = offset + spacing * np.arange(n, dtype=float)
+        final = hegselmann_krause(x0, spacing, n + 10, closed=True)[-1]
+        sides = [3] * (n // 6)
+        expected = sides + [n % 6] * (n % 6 > 0) + sides
+        assert np.unique(final, return_counts=True)[1].tolist() == expected
+        assert hegselmann_krause(x0, spacing, 1)[-1].tolist() == x0.tolist()
+
+
+def test_narrow_floats_behave_as_typed():
+    x0 = [0.1, 0.2, 0.3, 0.4, 0.5]
+    narrow = hegselmann_krause(np.float32(x0), np.float32(0.1), 9, closed=True)
+    assert narrow.tolist() == hegselmann_krause(x0, 0.1, 9, closed=True).tolist()
+
+
+def test_a_far_outlier_costs_the_rest_no_precision():
+    final = hegselmann_krause([-1e18, 0.1, 0.2, 0.4], 0.15, 1)[-1]
+    np.testing.assert_allclose(final, [-1e18, 0.15, 0.15, 0.4], rtol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: degroot(np.transpose(WEIGHTS), X0, 1), "row-stochastic.* row 0 sums to 0.75"),
+        (lambda: degroot([[2, -1], [0, 1]], [0, 1], 1), "not be negative, got -1.0 at index 0, 1"),
+        (lambda: degroot(np.eye(2), X0, 1), r"weights must have shape \(3, 3\)"),
+        (lambda: friedkin_johnsen(WEIGHTS, 1.5, X0, 1), "stubbornness must be from 0 to 1"),
+        (lambda: friedkin_johnsen(WEIGHTS, [0, 1], X0, 1), "stubbornness must be one number or 3"),
+        (lambda: hegselmann_krause(X0, 0, 1), "radius must be positive"),
+        (lambda: hegselmann_krause(X0, 1, 1, closed="no"), "closed must be True or False"),
+    ],
+)
+def test_errors_name_the_cause(call, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        call()
