@@ -5,24 +5,57 @@ only_build_toc_files: true
 exclude_patterns: [.venv, .cache, _build, docs, tests, README.md, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
+repository:
+  # Put the project's public GitHub address here to turn on the launch buttons.
+  url: ""
+  branch: main
+
+launch_buttons:
+  binderhub_url: https://mybinder.org
+  notebook_interface: jupyterlab
+
 execute:
-  # tools/build.py reruns the notebooks first, in parallel and with the summary pages last.
+  # tools/build.py reruns the notebooks first, in parallel and with the scorecard last.
   execute_notebooks: "off"
 
 parse:
-  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: erratic-extremism.tex
 
 sphinx:
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx-mathjax-offline
-  local_extensions:
-    verdict_boxes: tools
   config:
+    # Jupyter Book's default list, less Thebe, whose script fails offline.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
+      - tools.sphinx_extension
     # Figures keep the paper's numbers, which their captions carry.
     numfig: false
     bibtex_reference_style: author_year
+    bibtex_default_style: plain
     nb_render_markdown_format: myst
+    nb_mime_priority_overrides: [[html, image/gif, 25], [latex, image/gif, null]]
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    napoleon_use_ivar: true
+    default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_context:
+      default_mode: auto

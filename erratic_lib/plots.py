@@ -1,14 +1,18 @@
 """The book's one figure style. The colours are Okabe and Ito's colour-blind-safe palette."""
 
+import base64
+import io
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 
 from ._trajectory import Trajectory
 
-__all__ = ["draw_trajectory", "label_panels", "use_style"]
+__all__ = ["draw_jump", "draw_line", "draw_trajectory", "label_panels", "show_animation", "use_style"]
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
@@ -65,3 +69,34 @@ def draw_trajectory(ax: Axes, run: Trajectory, *, start: int = 0, linewidth: flo
     ax.fill_between(time, run.core_left, run.core_right, step="post", color="0.85", label="core")
     ax.plot(time, run.core_mean, color=BLACK, label="core mean", drawstyle="steps-post")
     ax.set(xlabel="step", ylabel="opinion")
+
+
+def draw_line(ax: Axes, agents: Sequence[float], labels: Mapping[float, str]) -> None:
+    """Draw agents as dots on a bare line, with labels under the given positions."""
+    ax.axhline(0, color=GREY, linewidth=0.8, zorder=1)
+    ax.plot(agents, np.zeros(len(agents)), "o", color=BLACK, markersize=6)
+    for position, label in labels.items():
+        ax.text(position, -0.18, label, ha="center", va="top")
+    ax.set_ylim(-0.7, 1)
+    ax.axis("off")
+
+
+def draw_jump(ax: Axes, source: float, target: float, label: str, colour: str) -> None:
+    """Add a labelled arc to a `draw_line` picture, ending at an open circle."""
+    along = np.linspace(0.03, 0.95, 40)
+    x, y = source + along * (target - source), 2 * along * (1 - along)
+    ax.plot(x[:-2], y[:-2], color=colour)
+    head = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (x[-1], y[-1]), (x[-4], y[-4]), arrowprops=head)
+    ax.plot(target, 0, "o", color=colour, markerfacecolor="white", markersize=6)
+    ax.text((source + target) / 2, 0.6, label, ha="center", color=colour)
+
+
+def show_animation(gif: bytes, still: Any) -> None:
+    """Display a GIF in a notebook, with a Pillow image for print."""
+    from IPython.display import display
+
+    png = io.BytesIO()
+    still.save(png, "PNG")
+    formats = {"image/gif": gif, "image/png": png.getvalue()}
+    display({kind: base64.b64encode(data).decode() for kind, data in formats.items()}, raw=True)

@@ -13,8 +13,7 @@ def stage(output: Path) -> Path:
     """Copy the book's sources under ``output`` and return the copy."""
     source = output / "_build" / "source"
     shutil.rmtree(source, ignore_errors=True)
-    for folder in ("book", "tools"):
-        shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns(".*", "__*"))
+    shutil.copytree(ROOT / "book", source / "book", ignore=shutil.ignore_patterns(".*", "__*"))
     for name in ("_config.yml", "_toc.yml"):
         shutil.copy(ROOT / name, source)
     return source
@@ -24,9 +23,10 @@ def build(source: Path, output: Path, builder: str = "html") -> None:
     """Run Sphinx from scratch, since an incremental build hides warnings. Any warning fails."""
     for stale in (".doctrees", "jupyter_execute", builder):
         shutil.rmtree(output / "_build" / stale, ignore_errors=True)
-    command = [str(Path(sys.executable).with_name("jupyter-book")), "build", str(source)]
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     options = ["--path-output", str(output), "--builder", builder, "-W", "-n", "--keep-going", "-q"]
-    if subprocess.run(command + options, check=False).returncode:
+    # From the root, so that Sphinx can import tools.sphinx_extension.
+    if subprocess.run([*command, str(source), *options], cwd=ROOT, check=False).returncode:
         sys.exit("The book did not build cleanly; see the messages above.")
 
 

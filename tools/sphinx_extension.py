@@ -1,10 +1,11 @@
-"""Sphinx extension: show each recorded verdict as a box, and make its cell a link target."""
+"""What the book adds to Sphinx: verdict boxes that links can reach, and theme settings."""
 
 from pathlib import PurePosixPath
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 from sphinx.transforms import SphinxTransform
 
 from erratic_lib.scorecard import Check, anchor, parse
@@ -37,6 +38,15 @@ class VerdictBoxes(SphinxTransform):
                     block.replace_self(box(check))
 
 
+def adjust_theme(app: Sphinx, config: Config) -> None:
+    """Set in _config.yml, these options would replace all that Jupyter Book derives."""
+    options = config.html_theme_options
+    options["navbar_persistent"] = []  # or the search bar appears twice
+    if not options.get("repository_url"):
+        options["launch_buttons"] = {}
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", adjust_theme)
     app.add_transform(VerdictBoxes)
     return {"parallel_read_safe": True}
