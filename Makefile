@@ -29,7 +29,7 @@ refresh: $(READY)  ## rewrite the stored outputs; ONLY=book/x.ipynb limits it
 	$(BIN)/python -m tools.execute $(ONLY)
 
 pdf: $(READY)
-	$(BIN)/python -m tools.build pdf
+	$(BIN)/python -m tools.build pdf --stored
 
 bench: $(READY)
 	$(INSTALL) -r benchmarks/requirements.txt -c requirements.txt

@@ -53,7 +53,7 @@ sphinx:
     autodoc_member_order: bysource
     napoleon_use_param: false
     napoleon_use_rtype: false
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
     default_role: literal
     html_static_path: [book/_static]
     html_css_files: [book.css]

@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import settings
 
 # A progress bar would count as a changed notebook output.
@@ -15,3 +16,10 @@ def pytest_collectstart(collector):
     # nbval skips PNG and JPEG; an animation's bytes vary between machines just as much.
     if hasattr(collector, "skip_compare"):
         collector.skip_compare += ("image/gif",)
+
+
+def pytest_runtest_setup(item):
+    # nbval would run such a cell and compare nothing.
+    cell = getattr(item, "cell", None)
+    if cell is not None and cell.execution_count is None:
+        pytest.fail("this cell has no stored result; run make refresh", pytrace=False)

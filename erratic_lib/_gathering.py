@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _approach, _exact, _inputs, _leap
 from ._inputs import Ints, Seed
-from ._work import run_tasks
+from ._work import run_tasks, stop_flag
 
 Streams: TypeAlias = NDArray[np.uint64]
 Method: TypeAlias = Literal["auto", "step", "leap"]
@@ -56,6 +56,9 @@ def gathering_times(
     check_method(method)
     sampler = Sampler(keys[np.newaxis], epsilon, method)
     streams = draw_streams(runs, _inputs.generator(rng))
+    # Threads would cost more than a job of milliseconds. The second term allows for a long tail.
+    if runs * sampler.cost + (1 - 2 * epsilon) ** -2 < _TASK_COST / 20:
+        return sampler.times(streams, stop_flag())
     size = int(max(1, min(_TASK_COST / sampler.cost, runs / 16)))
     tasks = [streams[first : first + size] for first in range(0, runs, size)]
     times = run_tasks(sampler.times, tasks, [len(task) for task in tasks])
@@ -125,7 +128,7 @@ class Sampler:
             )
 
         if self._tables is None:
-            shares = enumerate(streams.reshape(societies, -1, 3))
+            shares = enumerate(streams.reshape(societies, len(streams) // societies, 3))
             return np.concatenate(
                 [step(row, self._starts[row], none, none, share) for row, share in shares]
             )

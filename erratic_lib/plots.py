@@ -12,7 +12,14 @@ from matplotlib.axes import Axes
 
 from ._trajectory import Trajectory
 
-__all__ = ["draw_jump", "draw_line", "draw_trajectory", "label_panels", "show_animation", "use_style"]
+__all__ = [
+    "draw_jump",
+    "draw_line",
+    "draw_trajectory",
+    "label_panels",
+    "show_animation",
+    "use_style",
+]
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"

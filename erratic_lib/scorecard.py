@@ -59,9 +59,10 @@ def record(
     *,
     paper: Any = None,
     ours: Any = None,
+    may_refute: bool = False,
     settled: bool = True,
 ) -> None:
-    """Show the verdict that follows from a check, or raise if our own statement failed.
+    """Show the verdict that follows from a check, or raise if it failed unexpectedly.
 
     ``paper`` is the computed truth of the statement as printed. ``ours`` is the computed truth
     of our repair, or of our own check where the paper gives nothing to compare with.
@@ -71,7 +72,7 @@ def record(
     ========= ======== ====================================================
     True      any      confirmed
     False     True     corrected
-    False     None     refuted
+    False     None     refuted, given ``may_refute``; otherwise an error
     None      True     no data to compare (confirmed, for a result of ours)
     ========= ======== ====================================================
 
@@ -99,6 +100,8 @@ def record(
         raise ValueError("a verdict needs the outcome of a check in paper or ours")
     if ours is not None and not ours:
         raise AssertionError(f"our check of {claim} failed: {note}")
+    if ours is None and not paper and settled and not may_refute:
+        raise AssertionError(f"the check of {claim} failed: {note}")
 
     if not settled:
         verdict = "open"

@@ -118,7 +118,7 @@ def test_leaping_and_stepping_have_one_distribution(start, epsilon):
 
 @pytest.mark.parametrize("method", ["step", "leap"])
 def test_threads_do_not_change_the_result_and_runs_differ(method, monkeypatch):
-    x0, results = el.uniform_society(50, 300, rng=0), []
+    x0, results = el.uniform_society(50, 3000, rng=0), []
     for threads in (1, 5):
         monkeypatch.setattr(numba, "get_num_threads", lambda threads=threads: threads)
         results.append(el.gathering_times(x0, 0.3, 100, method=method, rng=7).tolist())

@@ -99,5 +99,5 @@ def test_progress_shows_only_where_somebody_watches(terminal, monkeypatch):
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
     at_once = partial(tqdm, disable=False)  # undoes the test run's TQDM_DISABLE
     monkeypatch.setattr(_work, "tqdm", lambda **options: at_once(**options | {"delay": 0}))
-    el.gathering_times([0, 1, 5, 6], 0.1, 10)
+    el.gathering_times([0, 1, 5, 6], 0.1, 100_000)
     assert ("run/s" in screen.getvalue()) == terminal

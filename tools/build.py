@@ -8,6 +8,13 @@ from pathlib import Path
 
 from tools.execute import ROOT, execute_all
 
+TEX_PROGRAMS = ("latexmk", "xelatex", "xindy")
+TEX_FILES = ("fncychap.sty", "tabulary.sty", "FreeSerif.otf")
+TEX_PACKAGES = (
+    "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended "
+    "fonts-freefont-otf xindy tex-gyre"
+)
+
 
 def stage(output: Path) -> Path:
     """Copy the book's sources under ``output`` and return the copy."""
@@ -19,7 +26,7 @@ def stage(output: Path) -> Path:
     return source
 
 
-def build(source: Path, output: Path, builder: str = "html") -> None:
+def build(source: Path, output: Path, builder: str = "html") -> Path:
     """Run Sphinx from scratch, since an incremental build hides warnings. Any warning fails."""
     for stale in (".doctrees", "jupyter_execute", builder):
         shutil.rmtree(output / "_build" / stale, ignore_errors=True)
@@ -28,18 +35,44 @@ def build(source: Path, output: Path, builder: str = "html") -> None:
     # From the root, so that Sphinx can import tools.sphinx_extension.
     if subprocess.run([*command, str(source), *options], cwd=ROOT, check=False).returncode:
         sys.exit("The book did not build cleanly; see the messages above.")
+    return output / "_build" / builder
+
+
+def require_tex() -> None:
+    missing = [program for program in TEX_PROGRAMS if not shutil.which(program)]
+    if shutil.which("kpsewhich"):
+        lookups = (subprocess.run(["kpsewhich", name], capture_output=True) for name in TEX_FILES)
+        missing += [lookup.args[1] for lookup in lookups if lookup.returncode]
+    if missing:
+        sys.exit(
+            f"The PDF needs TeX, and these are missing: {', '.join(missing)}.\n"
+            f"On Debian: apt-get install {TEX_PACKAGES}"
+        )
+
+
+def typeset(folder: Path) -> None:
+    log = folder / "make.log"
+    command = ["make", "LATEXMKOPTS=-interaction=nonstopmode -halt-on-error"]
+    with log.open("w") as file:
+        if subprocess.run(command, cwd=folder, stdout=file, stderr=file, check=False).returncode:
+            sys.exit(f"TeX failed; see {log}")
+    print(f"The PDF is {folder / 'erratic-extremism.pdf'}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("format", choices=["html"])
-    parser.add_argument("--stored", action="store_true", help="use the stored outputs")
-    parser.add_argument("--output", type=Path, default=ROOT, help="where _build goes")
+    parser.add_argument("format", choices=["html", "pdf"])
+    parser.add_argument("--stored", action="store_true", help="do not rerun the notebooks")
     arguments = parser.parse_args()
-    source = stage(arguments.output)
+    if arguments.format == "pdf":
+        require_tex()
+    source = stage(ROOT)
     if not arguments.stored:
         execute_all(sorted((source / "book").glob("*.ipynb")))
-    build(source, arguments.output)
+    if arguments.format == "pdf":
+        typeset(build(source, ROOT, "latex"))
+    else:
+        build(source, ROOT)
 
 
 if __name__ == "__main__":

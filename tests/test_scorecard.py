@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from erratic_lib import scorecard
+from erratic_lib.scorecard import parse, record
+
+
+@pytest.mark.parametrize(
+    ("claim", "outcome", "verdict"),
+    [
+        ("lemma", {"paper": np.True_}, "confirmed"),
+        ("lemma", {"paper": False, "ours": True}, "corrected"),
+        ("lemma", {"paper": False, "may_refute": True}, "refuted"),
+        ("lemma", {"paper": True, "may_refute": True}, "confirmed"),
+        ("lemma", {"ours": True}, "no data to compare"),
+        ("lemma", {"paper": False, "settled": False}, "open"),
+        ("leaping", {"ours": True}, "confirmed"),
+    ],
+)
+def test_the_verdict_follows_from_the_outcome(claim, outcome, verdict, capsys):
+    record(claim, "simulated", "A note: with a colon.", **outcome)
+    check = parse(capsys.readouterr().out)
+    assert (check.claim.id, check.verdict, check.note) == (claim, verdict, "A note: with a colon.")
+
+
+@pytest.mark.parametrize(
+    ("outcome", "error"),
+    [
+        ({"paper": False}, AssertionError),
+        ({"paper": True, "ours": False}, AssertionError),
+        ({"paper": [False]}, TypeError),
+        ({}, ValueError),
+    ],
+)
+def test_a_failed_or_missing_check_raises(outcome, error):
+    with pytest.raises(error):
+        record("lemma", "proved", "A note.", **outcome)
+
+
+def test_the_gravest_verdict_wins():
+    lines = [f"[{verdict}; proved] Claim (coupling): x" for verdict in ("corrected", "confirmed")]
+    assert scorecard.overall_verdict(dict(enumerate(map(parse, lines)))) == "corrected"
+
+
+def test_a_result_without_a_check_is_an_error(tmp_path):
+    with pytest.raises(ValueError, match=r"no check of \d+ results: degroot"):
+        scorecard.collect(tmp_path)
