@@ -20,7 +20,10 @@ class QuietHandler(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="session")
 def site_folder(tmp_path_factory):
     output = tmp_path_factory.mktemp("site")
-    return build.build(build.stage(output), output)
+    try:
+        return build.build(build.stage(output), output)
+    except SystemExit as error:
+        pytest.fail(str(error))
 
 
 @pytest.fixture(scope="session")
