@@ -1,5 +1,5 @@
 title: Erratic Extremism causes Dynamic Consensus
-author: the maintainers of this edition, after the paper by Dmitry Rabinovich and Alfred M. Bruckstein
+author: the editors, after Rabinovich and Bruckstein
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, .cache, _build, docs, tests, README.md, "**.ipynb_checkpoints"]
@@ -55,6 +55,18 @@ sphinx:
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Attributes, params_style]]
     default_role: literal
+    latex_domain_indices: false
+    latex_elements:
+      extraclassoptions: oneside
+      figure_align: H
+      fncychap: ""
+      fvset: \fvset{fontsize=\footnotesize}
+      printindex: ""
+      # Sections and figures carry the paper's numbers, so LaTeX must add none.
+      preamble: |
+        \usepackage[labelformat=empty]{caption}
+        \AtBeginDocument{\setcounter{secnumdepth}{-2}\renewcommand{\chaptermark}[1]{\markboth{#1}{}}}
+        \AddToHook{cmd/sphinxtableofcontents/before}{\renewcommand{\contentsname}{Contents}}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_context:

@@ -36,12 +36,12 @@ def _as_float(value: Any) -> float:
         return math.inf
 
 
-def real(name: str, value: Any) -> float:
+def real(name: str, value: Any, kind: str = "a real number") -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         value = value[()]
     if not _is_real(value):
-        raise TypeError(f"{name} must be a real number, got {shown(value)}")
+        raise TypeError(f"{name} must be {kind}, got {shown(value)}")
     number = _as_float(value)
     if not math.isfinite(number):
         raise ValueError(f"{name} must be a finite number, got {shown(value)}")
@@ -58,11 +58,18 @@ def epsilon(value: Any) -> float:
 
 def count(name: str, value: Any, minimum: int = 0) -> int:
     """A whole number; ``1e6`` is one."""
-    if not real(name, value).is_integer() or value < minimum:
+    if not real(name, value, "a whole number").is_integer() or value < minimum:
         raise ValueError(f"{name} must be a whole number, at least {minimum}, got {shown(value)}")
     if int(value) > MAX_COUNT:
         raise ValueError(f"{name} must be at most 2**62, got {shown(value)}")
     return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or False, and nothing that merely counts as one."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {shown(value)}")
+    return bool(value)
 
 
 def array(name: str, value: Any) -> NDArray[Any]:
@@ -72,6 +79,9 @@ def array(name: str, value: Any) -> NDArray[Any]:
     parts = value if isinstance(value, list | tuple) else [value]
     if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
         raise ValueError(f"{name} must have no masked values; drop or fill them first")
+    if any(isinstance(part, np.float16 | np.float32) for part in parts) and parts is value:
+        # Beside wider numbers, NumPy would keep their binary value and lose the typed decimal.
+        value = [_as_float(part) if isinstance(part, np.floating) else part for part in parts]
     try:
         return np.asarray(value)
     except ValueError:
@@ -84,7 +94,7 @@ def real_array(name: str, value: Any, ndim: int) -> NDArray[Any]:
     if values.ndim == 0:
         raise TypeError(f"{name} must be a list or array of real numbers, got {shown(value)}")
     if values.ndim != ndim:
-        raise ValueError(f"{name} must be {ndim}-dimensional, got shape {values.shape}")
+        raise ValueError(f"{name} must be a {ndim}-dimensional array, got shape {values.shape}")
     if values.dtype.kind not in "iuf":
         # NumPy turns [1, "a"] into all text, so look for the culprit in the original.
         originals = np.asarray(value, dtype=object) if values.dtype.kind in "USc" else values

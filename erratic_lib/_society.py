@@ -21,7 +21,8 @@ def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:
         Number of agents, at least 4. Three will do if ``core_span`` is 0, since their core
         is one agent.
     core_span
-        Distance from the second agent to the last but one.
+        Distance from the second agent to the last but one. With few agents, the extremists
+        can lie far outside the core; a society that leaves the range ±2e9 is refused.
     rng
         A seed, or anything else that ``numpy.random.default_rng`` takes.
 

@@ -115,6 +115,7 @@ def span_counts(x0: ArrayLike, epsilon: float, steps: int, *, rng: Seed = None) 
     """Run until the society gathers, then count its spans over ``steps`` more steps.
 
     The span is the distance between the extremists. The other arguments are as in `simulate`.
+    Every coin is tossed, before gathering too, so a very wide start is slow.
 
     Returns
     -------

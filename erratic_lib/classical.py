@@ -83,8 +83,7 @@ def hegselmann_krause(
     radii = _per_agent("radius", radius, start.size)
     if radii.min() <= 0:
         raise ValueError(f"radius must be positive, got {radii.min()}")
-    if not isinstance(closed, bool | np.bool_):
-        raise TypeError(f"closed must be True or False, got {_inputs.shown(closed)}")
+    closed = _inputs.flag("closed", closed)
 
     def step(x: Floats) -> Floats:
         order = np.argsort(x, kind="stable")
@@ -139,7 +138,7 @@ def _per_agent(name: str, value: ArrayLike, n: int) -> Floats:
         return np.full(n, _inputs.real(name, value))
     values = _inputs.float_array(name, value, ndim=1)
     if values.size != n:
-        raise ValueError(f"{name} must be one number or {n}, one per agent, got {values.size}")
+        raise ValueError(f"{name} must be one number or a list of {n}, got a list of {values.size}")
     return values
 
 

@@ -1,6 +1,7 @@
 """The rule in plain Python. It is the specification that the fast engine is tested against.
 
-Give it ``int`` or ``fractions.Fraction`` positions and the arithmetic is exact.
+Give it ``int`` or ``fractions.Fraction`` positions and the arithmetic is exact. Unlike the
+rest of the library it checks nothing, and takes floats as they are, rounding and all.
 """
 
 from collections.abc import Iterable

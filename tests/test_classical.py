@@ -74,7 +74,10 @@ def test_a_far_outlier_costs_the_rest_no_precision():
         (lambda: degroot([[2, -1], [0, 1]], [0, 1], 1), "not be negative, got -1.0 at index 0, 1"),
         (lambda: degroot(np.eye(2), X0, 1), r"weights must have shape \(3, 3\)"),
         (lambda: friedkin_johnsen(WEIGHTS, 1.5, X0, 1), "stubbornness must be from 0 to 1"),
-        (lambda: friedkin_johnsen(WEIGHTS, [0, 1], X0, 1), "stubbornness must be one number or 3"),
+        (
+            lambda: friedkin_johnsen(WEIGHTS, [0, 1], X0, 1),
+            "stubbornness must be one number or a list of 3",
+        ),
         (lambda: hegselmann_krause(X0, 0, 1), "radius must be positive"),
         (lambda: hegselmann_krause(X0, 1, 1, closed="no"), "closed must be True or False"),
     ],

@@ -9,7 +9,7 @@ from pathlib import Path
 from tools.execute import ROOT, execute_all
 
 TEX_PROGRAMS = ("latexmk", "xelatex", "xindy")
-TEX_FILES = ("fncychap.sty", "tabulary.sty", "FreeSerif.otf")
+TEX_FILES = ("caption.sty", "tabulary.sty", "FreeSerif.otf")
 TEX_PACKAGES = (
     "latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended "
     "fonts-freefont-otf xindy tex-gyre"

@@ -1,4 +1,4 @@
-"""What the book adds to Sphinx: verdict boxes that links can reach, and theme settings."""
+"""What the book adds to Sphinx: verdict boxes that links can reach, and layout settings."""
 
 from pathlib import PurePosixPath
 from typing import Any
@@ -35,7 +35,14 @@ class VerdictBoxes(SphinxTransform):
                     target = nodes.target(names=[anchor(notebook, position)])
                     self.document.note_explicit_target(target)
                     cell.parent.insert(cell.parent.index(cell), target)
-                    block.replace_self(box(check))
+                    block.parent.replace(block, box(check))
+
+
+def omit_folded_code_in_print(app: Sphinx, doctree: nodes.document) -> None:
+    if app.builder.format == "latex":
+        for part in list(doctree.findall(nodes.container)):
+            if "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]:
+                part.children.clear()
 
 
 def adjust_theme(app: Sphinx, config: Config) -> None:
@@ -48,5 +55,6 @@ def adjust_theme(app: Sphinx, config: Config) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", adjust_theme)
+    app.connect("doctree-read", omit_folded_code_in_print)
     app.add_transform(VerdictBoxes)
     return {"parallel_read_safe": True}

@@ -9,6 +9,9 @@ inward with probability 1 - ε, otherwise outward. The paper leaves these cases 
 - If all points coincide, that line is parallel to the x axis. A single agent stays.
 - A corner within 1e-9 of the segment joining its neighbours is flat. For coordinates above
   about 1e6 that tolerance grows to four times the spacing of floats there.
+
+The dynamics are chaotic. Rounding can break the symmetry of a start within about 50 steps, even
+at ε = 0. A run restarted from its ``final`` is a valid run, but not the same one.
 """
 
 from ._simulate import PlaneTrajectory, hull, simulate

@@ -76,6 +76,7 @@ def simulate(
     """
     cloud = _Cloud(points)
     epsilon, steps = _inputs.epsilon(epsilon), _inputs.count("steps", steps)
+    hulls = _inputs.flag("hulls", hulls)
     _inputs.fits_in_memory(f"steps={steps}", steps * (_BYTES_PER_HULL if hulls else _BYTES_PER_ROW))
     generator = _inputs.generator(rng)
 

@@ -11,6 +11,8 @@ from .._inputs import Ints
 def sweep_time(x0: ArrayLike, epsilon: float, beacon: float) -> float:
     """Theorem 1: the expected time until ``x0`` is left of ``beacon``, if only the right moves.
 
+    An agent that lands exactly on the beacon, which the theorem excludes, must jump once more.
+
     Examples
     --------
     >>> el.theory.sweep_time([0.5, 2.25], epsilon=0.25, beacon=0)
@@ -59,12 +61,12 @@ def gathering_bound(x0: ArrayLike, epsilon: float, *, as_printed: bool = False) 
     >>> el.theory.gathering_bound(x0, 0, as_printed=True), el.theory.gathering_bound(x0, 0)
     (0.09375, 4.09375)
     """
-    keys = _exact.society_keys(x0)
+    keys, as_printed = _exact.society_keys(x0), _inputs.flag("as_printed", as_printed)
     excess, gap = _excess(keys), _gap(keys)
     if gap == 0:
         raise ValueError(
-            "x0 must have distinct fractional parts for Theorem 4, but two agree to 1e-9; "
-            "expected_gathering_time allows ties"
+            "x0 must have distinct fractional parts for Theorem 4, but two agree to 1e-9, as "
+            "the ends of a core of whole length do; expected_gathering_time allows ties"
         )
     halvings = ((excess - 1) // gap if as_printed else excess // gap).bit_length()
     overhang = int(keys[-1] - keys[0]) - excess - UNIT
