@@ -2,11 +2,17 @@
 
 import os
 
+import nbval.kernel
 import pytest
 from hypothesis import settings
+from jupyter_client import KernelManager
+
+from tools.kernel import private_sockets
 
 # A progress bar would count as a changed notebook output.
 os.environ["TQDM_DISABLE"] = "1"
+
+nbval.kernel.KernelManager = lambda **options: KernelManager(**options, **private_sockets())
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

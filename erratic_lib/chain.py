@@ -4,7 +4,7 @@ Nothing here uses the fast engine, so each can check the other.
 """
 
 import math
-from collections.abc import Callable
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 
 from . import _exact, _inputs, literal
 from ._exact import UNIT
-from ._inputs import Floats
+from ._inputs import Floats, Ints
 
 __all__ = ["expected_time", "time_distribution"]
 
 _MAX_AGENTS = 40
 _MAX_STATES = 200_000
 _LOST_PROBABILITY = 1e-10
+_COINS = list(product((False, True), repeat=2))
+_FINISHED, _CUT = -1, -2
 
 _State = tuple[int, ...]
 
@@ -47,11 +49,10 @@ def expected_time(x0: ArrayLike, epsilon: float, *, core_span: float = 1) -> tup
 
     ratio = epsilon / (1 - epsilon)
     depth = math.ceil(math.log(_LOST_PROBABILITY / 2, ratio)) if epsilon else 0
-    lowest, highest = start[0] - depth * UNIT, start[-1] + depth * UNIT
-    moves, cut = _explore(start, epsilon, target, lambda x, _: x[0] < lowest or x[-1] > highest)
+    moves, cut = _weigh(_explore(start, target, epsilon > 0, depth, math.inf), epsilon)
     solve = linalg.splu((eye_array(cut.size) - moves).tocsc()).solve
     low, lost = float(solve(np.ones(cut.size))[0]), float(solve(cut)[0])
-    sweep = len(start) * ((highest - lowest) / UNIT + 3) / (1 - 2 * epsilon)
+    sweep = len(start) * ((start[-1] - start[0]) / UNIT + 2 * depth + 3) / (1 - 2 * epsilon)
     return low, low + max(lost, 0) * sweep
 
 
@@ -68,7 +69,7 @@ def time_distribution(x0: ArrayLike, epsilon: float, horizon: int) -> Floats:
     _inputs.fits_in_memory(f"horizon={horizon}", 24 * horizon)
     survival = np.zeros(horizon + 1)
     if not literal.is_gathered(start, UNIT):
-        moves, cut = _explore(start, epsilon, UNIT, lambda _, steps: steps > horizon)
+        moves, cut = _weigh(_explore(start, UNIT, epsilon > 0, math.inf, horizon), epsilon)
         forward, weights = moves.T.tocsr(), np.eye(1, cut.size)[0]
         for time in range(horizon + 1):
             survival[time] = weights.sum()
@@ -83,35 +84,40 @@ def _start(x0: ArrayLike) -> _State:
     return tuple(keys.tolist())
 
 
-def _explore(
-    start: _State, epsilon: float, target: int, is_cut: Callable[[_State, int], bool]
-) -> tuple[Any, Floats]:
-    """The moves among unfinished states, breadth first, and each state's chance of being cut."""
-    from scipy import sparse
+@lru_cache(maxsize=2)
+def _explore(start: _State, target: int, noisy: bool, depth: float, horizon: float) -> Ints:
+    """For each unfinished state, breadth first, the state that each pair of coins leads to.
 
-    sides = [(False, 1 - epsilon), (True, epsilon)] if epsilon else [(False, 1.0)]
-    coins = [(left, right, p * q) for (left, p), (right, q) in product(sides, repeat=2)]
-    numbers, queue, cut = {start: 0}, [(start, 0)], []
-    sources, targets, chances = [], [], []
-    for source, (state, steps) in enumerate(queue):
-        cut.append(0.0)
-        for left, right, chance in coins:
-            after = literal.step(state, left, right, UNIT)
+    States more than ``depth`` outside the start, or more than ``horizon`` steps away, are cut.
+    """
+    coins = _COINS if noisy else _COINS[:1]
+    lowest, highest = start[0] - depth * UNIT, start[-1] + depth * UNIT
+    numbers, queue, links = {start: 0}, [(start, 0)], []
+    for state, steps in queue:
+        for pair in coins:
+            after = literal.step(state, *pair, UNIT)
             if after[-2] - after[1] <= target:
-                continue
-            if after not in numbers:
-                if is_cut(after, steps + 1):
-                    cut[source] += chance
-                    continue
-                numbers[after] = len(queue)
+                links.append(_FINISHED)
+            elif after in numbers:
+                links.append(numbers[after])
+            elif steps >= horizon or after[0] < lowest or after[-1] > highest:
+                links.append(_CUT)
+            else:
+                links.append(numbers.setdefault(after, len(queue)))
                 queue.append((after, steps + 1))
-            sources.append(source)
-            targets.append(numbers[after])
-            chances.append(chance)
         if len(queue) > _MAX_STATES:
             raise ValueError(
-                f"x0 with epsilon={epsilon} needs more than {_MAX_STATES:,} states; "
-                "use a smaller society, or gathering_times"
+                f"the chain of this x0 has more than {_MAX_STATES:,} states; "
+                "use a smaller society or epsilon, or gathering_times"
             )
-    shape = len(queue), len(queue)
-    return sparse.csr_array((chances, (sources, targets)), shape, dtype=float), np.array(cut)
+    return np.reshape(links, (len(queue), len(coins)))
+
+
+def _weigh(links: Ints, epsilon: float) -> tuple[Any, Floats]:
+    """The matrix of moves among unfinished states, and each state's chance of being cut."""
+    from scipy import sparse
+
+    chances = np.where(_COINS, epsilon, 1 - epsilon).prod(axis=1)[: links.shape[1]]
+    sources, pairs = np.nonzero(links >= 0)
+    entries = chances[pairs], (sources, links[sources, pairs])
+    return sparse.csr_array(entries, (len(links), len(links))), (links == _CUT) @ chances

@@ -5,6 +5,7 @@ import importlib
 import io
 import os
 import pkgutil
+import re
 import signal
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from tqdm import tqdm
 import erratic_lib as el
 from erratic_lib import _work
 from tests.helpers import run_python
+from tools.execute import ROOT
 
 MODULES = [info.name for info in pkgutil.walk_packages(el.__path__, "erratic_lib.")]
 
@@ -101,3 +103,10 @@ def test_progress_shows_only_where_somebody_watches(terminal, monkeypatch):
     monkeypatch.setattr(_work, "tqdm", lambda **options: at_once(**options | {"delay": 0}))
     el.gathering_times([0, 1, 5, 6], 0.1, 100_000)
     assert ("run/s" in screen.getvalue()) == terminal
+
+
+def test_the_readme_example_runs():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    names = {}
+    exec(example, names)
+    assert names["times"].shape == (1000,)

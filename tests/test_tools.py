@@ -14,6 +14,8 @@ from tools.execute import ROOT, execute
 CELLS = [
     "from erratic_lib.checks import glue\nprint(6 * 7)",
     "glue('answer', 6 * 7)",
+    "import os, ipykernel\n"
+    "assert os.name != 'posix' or ipykernel.get_connection_info(unpack=True)['transport'] == 'ipc'",
     "import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()",
 ]
 
@@ -30,7 +32,7 @@ def executed(tmp_path_factory):
 @pytest.mark.parametrize(
     ("cell", "change", "report"),
     [
-        (0, {}, "3 passed"),
+        (0, {}, "4 passed"),
         (0, {"source": CELLS[0] + "\nraise KeyError"}, "1 failed"),
         (0, {"source": CELLS[0].replace("7", "8")}, "1 failed"),
         (1, {"source": CELLS[1].replace("7", "8")}, "1 failed"),
@@ -44,7 +46,8 @@ def test_nbval_turns_red(executed, tmp_path, cell, change, report):
     nbformat.write(notebook, tmp_path / "small.ipynb")
     shutil.copy(ROOT / "conftest.py", tmp_path)
     command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
+    result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
     assert result.returncode == (1 if change else 0)
     assert report in result.stdout
 

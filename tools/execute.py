@@ -10,6 +10,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from traitlets.config import Config
+
+from tools.kernel import private_sockets
 
 ROOT = Path(__file__).resolve().parent.parent
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -32,7 +35,7 @@ def execute(path: Path) -> str | None:
         record_timing=False,
         coalesce_streams=True,
         resources={"metadata": {"path": path.parent}},
-        extra_arguments=["--log-level=ERROR"],
+        config=Config({"KernelManager": private_sockets()}),
     )
     try:
         client.execute()
