@@ -27,7 +27,9 @@ _NOBODY = np.iinfo(np.int64).max
 
 def both_sides(keys: Ints) -> Ints:
     """Sorted keys ``[..., n]`` as each side sees them, ``[..., 2, n]``."""
-    return np.stack([keys, -keys[..., ::-1]], axis=-2)
+    sides = np.stack([keys, keys[..., ::-1]], axis=-2)
+    sides[..., 1, :] *= -1
+    return sides
 
 
 def outward_threshold(epsilon: float) -> np.uint64:

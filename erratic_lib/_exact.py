@@ -22,7 +22,10 @@ def society_keys(x0: ArrayLike) -> Ints:
     positions = _inputs.real_array("x0", x0, ndim=1)
     if positions.size < 3:
         raise ValueError(f"x0 must hold at least 3 agents, got {positions.size}")
-    return np.sort(checked_keys("x0", positions))
+    keys = checked_keys("x0", positions)
+    if np.any(keys[1:] < keys[:-1]):
+        keys.sort()
+    return keys
 
 
 def checked_keys(name: str, positions: NDArray[Any]) -> Ints:
@@ -39,7 +42,8 @@ def to_keys(positions: NDArray[Any]) -> Ints:
     keys = _rounded(wide, DIGITS)
     narrow = positions.dtype.itemsize < 8
     # Only where floats are coarser than keys can the nearest key differ from what was typed.
-    coarse = np.flatnonzero(narrow | (np.abs(wide) >= _FLOAT64_RESOLVES_KEYS_BELOW))
+    limit = 0 if narrow else _FLOAT64_RESOLVES_KEYS_BELOW
+    coarse = np.flatnonzero((wide >= limit) | (wide <= -limit))
     for digits in range(DIGITS):
         if coarse.size == 0:
             break
@@ -58,7 +62,7 @@ def _rounded(positions: Floats, digits: int) -> Ints:
     keys *= 10**digits
     np.subtract(positions, part, out=part)
     part *= 10**digits
-    keys += np.rint(part, out=part).astype(np.int64)
+    np.add(keys, np.rint(part, out=part), out=keys, dtype=np.int64, casting="unsafe")
     keys *= 10 ** (DIGITS - digits)
     return keys
 
@@ -66,7 +70,7 @@ def _rounded(positions: Floats, digits: int) -> Ints:
 def to_positions(keys: Ints) -> Floats:
     """The floats nearest to the keys."""
     positions = keys / UNIT
-    large = np.abs(keys) > 2**53  # converting these to float would round them once too often
+    large = (keys > 2**53) | (keys < -(2**53))  # as floats these would be rounded once too often
     if large.any():
         whole, fraction = np.divmod(keys[large], UNIT)
         positions[large] = whole + fraction / UNIT

@@ -23,11 +23,17 @@ def tables(starts: Ints) -> tuple[Ints, Ints]:
     """
     sums = np.zeros((*starts.shape[:-1], starts.shape[-1] + 1), np.int64)
     wholes = np.floor_divide(starts, UNIT, out=sums[..., 1:])
-    order = wholes * -UNIT
-    order += starts
-    order <<= 32
-    order += np.arange(starts.shape[-1])
-    order.sort()
+    order = np.empty_like(starts)
+    left, right = order[..., 0, :], order[..., 1, :]
+    np.multiply(wholes[..., 0, :], -UNIT, out=left)
+    left += starts[..., 0, :]
+    left <<= 32
+    left += np.arange(starts.shape[-1])
+    left.sort()
+    # The mirror image is the reverse order, but for fractions of 0. A merge sort moves those fast.
+    np.subtract((UNIT << 32) + starts.shape[-1] - 1, left[..., ::-1], out=right)
+    right[right >= UNIT << 32] -= UNIT << 32
+    right.sort(kind="stable")
     np.cumsum(sums, axis=-1, out=sums)
     return sums, order
 

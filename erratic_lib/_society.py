@@ -68,4 +68,6 @@ def uniform_keys(n: int, core_span: float, societies: int, rng: np.random.Genera
             f"positions must lie within ±{_exact.MAX_POSITION:g}"
         )
     # Centre in whole keys, so that rounding cannot change the core's span.
-    return _exact.to_keys(points) - _exact.to_keys(centre)
+    keys = _exact.to_keys(points)
+    keys -= _exact.to_keys(centre)
+    return keys

@@ -94,8 +94,8 @@ def _explore(start: _State, target: int, noisy: bool, depth: float, horizon: flo
     lowest, highest = start[0] - depth * UNIT, start[-1] + depth * UNIT
     numbers, queue, links = {start: 0}, [(start, 0)], []
     for state, steps in queue:
-        for pair in coins:
-            after = literal.step(state, *pair, UNIT)
+        for left_out, right_out in coins:
+            after = literal.step(state, left_out, right_out, UNIT)
             if after[-2] - after[1] <= target:
                 links.append(_FINISHED)
             elif after in numbers:
