@@ -67,7 +67,7 @@ def cases() -> dict[str, tuple[Work, float]]:
             baselines.numpy_steps(x0, EPSILON, rng(0)),
         ),
         "two uniforms": (lambda: baselines.two_uniforms(rng(0), 2 * 10**7), 2e7),
-        "engine, a step": (partial(on_one_thread, stepping), stepping().sum()),
+        "engine, a step": (partial(on_one_thread, stepping), int(stepping().sum())),
         "Figures 5-7": (partial(paper_sweeps, "auto"), 1),
         "Figures 5-7, stepping": (partial(paper_sweeps, "step"), 1),
     }

@@ -77,7 +77,7 @@ def fits_distribution(samples: ArrayLike, law: ArrayLike) -> bool:
     Larger values share the probability left over. Neighbouring values are pooled until each
     group expects 20 samples. A value of probability zero fails at once.
     """
-    chances = np.append(law, max(1 - np.sum(law), 0))
+    chances = np.append(law, max(1 - np.asarray(law).sum(), 0))
     observed = np.bincount(np.minimum(samples, chances.size - 1), minlength=chances.size)
     if observed[chances == 0].any():
         return False
