@@ -116,6 +116,7 @@ def main() -> None:
     numpy_step, step = t["NumPy loop, a step"], t["engine, a step"]
     million, plane_step = t["one run, N = 1,000,000"], t["planar step, N = 400"]
     endless = [0, 0, 1e9, 1e9]
+    el.simulate(endless, EPSILON, 1)  # compile first: numba may swallow a Ctrl-C while it compiles
     delay = max(
         interrupt_delay(partial(el.simulate, endless, EPSILON, 10**13, every=10**13)),
         interrupt_delay(partial(el.gathering_times, endless, 0.49, 2, method="step")),

@@ -27,8 +27,9 @@ _NOBODY = np.iinfo(np.int64).max
 
 def both_sides(keys: Ints) -> Ints:
     """Sorted keys ``[..., n]`` as each side sees them, ``[..., 2, n]``."""
-    sides = np.stack([keys, keys[..., ::-1]], axis=-2)
-    sides[..., 1, :] *= -1
+    sides = np.empty((*keys.shape[:-1], 2, keys.shape[-1]), np.int64)
+    sides[..., 0, :] = keys
+    np.negative(keys[..., ::-1], out=sides[..., 1, :])
     return sides
 
 

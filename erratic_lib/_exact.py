@@ -15,6 +15,7 @@ DIGITS = 9
 UNIT = 10**DIGITS
 MAX_POSITION = 2e9  # so that any difference of two keys fits in int64, with room to wander
 _FLOAT64_RESOLVES_KEYS_BELOW = 2.0**22
+_BLOCK = 2**13  # small enough for temporary arrays to stay in the CPU's cache
 
 
 def society_keys(x0: ArrayLike) -> Ints:
@@ -56,14 +57,14 @@ def to_keys(positions: NDArray[Any]) -> Ints:
 
 
 def _rounded(positions: Floats, digits: int) -> Ints:
-    # In place, because fresh arrays cost more than the arithmetic for a million agents.
-    part = np.floor(positions)
-    keys = part.astype(np.int64)
-    keys *= 10**digits
-    np.subtract(positions, part, out=part)
-    part *= 10**digits
-    np.add(keys, np.rint(part, out=part), out=keys, dtype=np.int64, casting="unsafe")
-    keys *= 10 ** (DIGITS - digits)
+    keys = np.empty(positions.shape, np.int64)
+    source, target = positions.reshape(-1), keys.reshape(-1)
+    for first in range(0, keys.size, _BLOCK):
+        part = source[first : first + _BLOCK]
+        whole = np.floor(part)
+        fraction = np.rint((part - whole) * 10**digits).astype(np.int64)
+        target[first : first + _BLOCK] = whole.astype(np.int64) * UNIT
+        target[first : first + _BLOCK] += fraction * 10 ** (DIGITS - digits)
     return keys
 
 

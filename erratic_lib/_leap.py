@@ -17,25 +17,39 @@ SHORTEST_LEAP = 48
 
 
 def tables(starts: Ints) -> tuple[Ints, Ints]:
-    """For mirrored ``starts[..., 2, n]``: prefix sums of whole parts, and the order by fraction.
+    """For mirrored ``starts[rows, 2, n]``: prefix sums of whole parts, and the order by fraction.
 
     The order holds ``fraction << 32 | agent``, so that reading it never jumps around in memory.
     """
-    sums = np.zeros((*starts.shape[:-1], starts.shape[-1] + 1), np.int64)
-    wholes = np.floor_divide(starts, UNIT, out=sums[..., 1:])
-    order = np.empty_like(starts)
-    left, right = order[..., 0, :], order[..., 1, :]
-    np.multiply(wholes[..., 0, :], -UNIT, out=left)
-    left += starts[..., 0, :]
-    left <<= 32
-    left += np.arange(starts.shape[-1])
-    left.sort()
-    # The mirror image is the reverse order, but for fractions of 0. A merge sort moves those fast.
-    np.subtract((UNIT << 32) + starts.shape[-1] - 1, left[..., ::-1], out=right)
-    right[right >= UNIT << 32] -= UNIT << 32
-    right.sort(kind="stable")
-    np.cumsum(sums, axis=-1, out=sums)
+    sums, order = np.empty((len(starts), 2, starts.shape[2] + 1), np.int64), np.empty_like(starts)
+    _split(starts, sums, order)
+    order[:, 0].sort()
+    _mirror(order)
     return sums, order
+
+
+@njit(cache=True, nogil=True)
+def _split(starts: Ints, sums: Ints, order: Ints) -> None:
+    for row in range(len(starts)):
+        left = right = sums[row, 0, 0] = sums[row, 1, 0] = 0
+        for agent in range(starts.shape[2]):
+            whole, fraction = divmod(starts[row, 0, agent], UNIT)
+            left, right = left + whole, right + starts[row, 1, agent] // UNIT
+            sums[row, 0, agent + 1], sums[row, 1, agent + 1] = left, right
+            order[row, 0, agent] = fraction << 32 | agent
+
+
+@njit(cache=True, nogil=True)
+def _mirror(order: Ints) -> None:
+    """The right side's order is the left's reversed, except that fractions of 0 stay first."""
+    n = order.shape[2]
+    for row in range(len(order)):
+        zeros = 0
+        while zeros < n and order[row, 0, zeros] >> 32 == 0:
+            order[row, 1, zeros] = n - 1 - order[row, 0, zeros]
+            zeros += 1
+        for place in range(zeros, n):
+            order[row, 1, place] = (UNIT << 32) + n - 1 - order[row, 0, n - 1 + zeros - place]
 
 
 @njit(cache=True, nogil=True)

@@ -60,6 +60,11 @@ def test_a_typed_unit_gap_is_one_where_floats_change_spacing(power, digits, wide
     assert el.simulate(x0, 0, 0).gathered_at == (None if wider else 0)
 
 
+def test_every_agent_of_a_large_society_is_read_as_typed():
+    x0 = np.arange(-20_000, 20_000) / 10
+    assert el.simulate(x0[::-1], 0, 0).final.tolist() == x0.tolist()
+
+
 def test_the_resolution_is_a_billionth():
     assert el.simulate([0, 0, 1 + 1e-9, 2], 0, 0).gathered_at is None
     assert el.simulate([0, 0, 1 + 1e-10, 2], 0, 0).gathered_at == 0

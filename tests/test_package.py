@@ -76,6 +76,7 @@ def test_ctrl_c_ends_work_that_would_take_hours(call):
 import signal, numpy as np, erratic_lib as el
 signal.signal(signal.SIGINT, signal.default_int_handler)
 x0 = np.random.default_rng(0).random(20_000) * 1000
+el.simulate([0, 1, 5, 6], 0.1, 100)  # compile both phases, which a first call may not reach
 for size in (1, 1e13):
     {call}
     print("compiled", flush=True)
