@@ -77,9 +77,11 @@ def array(name: str, value: Any) -> NDArray[Any]:
     if isinstance(value, range):
         fits_in_memory(f"{name}={value}", 48 * ((value.stop - value.start) // value.step))
     parts = value if isinstance(value, list | tuple) else [value]
-    if any(isinstance(part, np.ma.MaskedArray) and np.ma.is_masked(part) for part in parts):
+    kinds = set(map(type, parts))  # one fast pass, since a list can hold millions of numbers
+    maskable = any(issubclass(kind, np.ma.MaskedArray) for kind in kinds)
+    if maskable and any(map(np.ma.is_masked, parts)):
         raise ValueError(f"{name} must have no masked values; drop or fill them first")
-    if any(isinstance(part, np.float16 | np.float32) for part in parts) and parts is value:
+    if parts is value and any(issubclass(kind, np.float16 | np.float32) for kind in kinds):
         # Beside wider numbers, NumPy would keep their binary value and lose the typed decimal.
         value = [_as_float(part) if isinstance(part, np.floating) else part for part in parts]
     try:
