@@ -35,6 +35,11 @@ def checked_keys(name: str, positions: NDArray[Any]) -> Ints:
     return to_keys(positions)
 
 
+def checked_key(name: str, position: Any) -> int:
+    """The key of one valid number."""
+    return int(checked_keys(name, np.array([_inputs.real(name, position)]))[0])
+
+
 def to_keys(positions: NDArray[Any]) -> Ints:
     """Keys of the shortest decimals that the floats stand for, so 1.2 means 12/10."""
     if positions.dtype.kind != "f":

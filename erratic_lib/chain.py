@@ -42,7 +42,7 @@ def expected_time(x0: ArrayLike, epsilon: float, *, core_span: float = 1) -> tup
     start, epsilon = _start(x0), _inputs.epsilon(epsilon)
     if _inputs.real("core_span", core_span) < 1:
         raise ValueError(f"core_span must be at least 1, got {core_span}")
-    (target,) = _exact.checked_keys("core_span", np.array([float(core_span)])).tolist()
+    target = _exact.checked_key("core_span", core_span)
     if start[-2] - start[1] <= target:
         return 0.0, 0.0
     from scipy.sparse import eye_array, linalg

@@ -29,5 +29,6 @@ def test_a_coarse_cut_widens_the_bracket_around_the_answer(monkeypatch):
 def test_no_noise_gathered_starts_and_wider_targets():
     assert el.chain.expected_time([0, 0, 9, 9], 0) == (7, 7)  # 9, 7, 7, 5, 5, 3, 3, 1
     assert el.chain.expected_time([0, 0, 9, 9], 0, core_span=5) == (3, 3)
+    assert el.chain.expected_time([0, 0, 1.3, 1.3], 0, core_span=np.float32(1.3)) == (0, 0)
     assert el.chain.expected_time([0, 5, 9], 0.3) == (0, 0)
     assert el.chain.time_distribution([0, 5, 9], 0.3, 1).tolist() == [1, 0]

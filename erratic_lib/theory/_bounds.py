@@ -19,7 +19,7 @@ def sweep_time(x0: ArrayLike, epsilon: float, beacon: float) -> float:
     8.0
     """
     keys = _exact.checked_keys("x0", _inputs.real_array("x0", x0, ndim=1))
-    (fence,) = _exact.checked_keys("beacon", np.array([_inputs.real("beacon", beacon)]))
+    fence = _exact.checked_key("beacon", beacon)
     if np.any(keys <= fence):
         raise ValueError(f"x0 must lie right of beacon={beacon}, got {keys.min() / UNIT}")
     return int(np.sum((keys - fence) // UNIT + 1)) / _drift(epsilon)
@@ -52,7 +52,7 @@ def halving_bound(x0: ArrayLike, epsilon: float) -> float:
 def gathering_bound(x0: ArrayLike, epsilon: float, *, as_printed: bool = False) -> float:
     """Theorem 4: a bound on the expected gathering time, for distinct fractional parts.
 
-    The paper counts ⌈log2(S0/d)⌉ halvings, which is false when S0 = d. By default this counts
+    The paper counts ⌈log2(S0/d)⌉ halvings, which can fail when S0 = d. By default this counts
     ⌊log2(S0/d)⌋ + 1, which is proved; ``as_printed=True`` gives the paper's formula.
 
     Examples
