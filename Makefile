@@ -40,7 +40,7 @@ lock: $(READY)  ## recompile requirements.txt from pyproject.toml
 		--extra cluster --group book --group test pyproject.toml -o requirements.txt
 
 clean:
-	rm -rf _build .cache
+	rm -rf _build
 	find erratic_lib -name __pycache__ -prune -exec rm -rf {} +
 
 $(READY): requirements.txt pyproject.toml

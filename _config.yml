@@ -2,7 +2,7 @@ title: Erratic Extremism causes Dynamic Consensus
 author: the editors, after Rabinovich and Bruckstein
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, .cache, _build, docs, tests, README.md, "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, _build, docs, tests, README.md, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 repository:

@@ -21,6 +21,7 @@ from ._inputs import Bools, Ints
 
 # The columns of a recorded row. NET is the sum of all jumps so far, in units.
 LEFT, CORE_LEFT, CORE_RIGHT, RIGHT, NET = range(5)
+OUTER = [0, 1, -2, -1]  # the agents of the first four columns, in a sorted society
 _BLOCK = 512
 _NOBODY = np.iinfo(np.int64).max
 

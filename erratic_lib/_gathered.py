@@ -10,7 +10,7 @@ A slot is packed as ``whole << bits | rank``, which makes a jump an addition.
 import numpy as np
 from numba import njit
 
-from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, RIGHT
+from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, OUTER, RIGHT
 from ._exact import UNIT
 from ._inputs import Bools, Ints
 
@@ -102,7 +102,7 @@ class Gathered:
         self._bits = keys.size.bit_length()
         self._fractions = fractions[order]
         slots = np.sort((wholes[order] << self._bits) + np.arange(keys.size))
-        self._slots = slots[[0, 1, -2, -1]]
+        self._slots = slots[OUTER]
         self._net = net
 
     def follow(self, outward: Bools, time: int, every: int, rows: Ints) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from . import _exact, _inputs
 from ._inputs import Floats, Ints, Seed
 
-BYTES_PER_AGENT = 96  # the peak of one run, temporary arrays included
+BYTES_PER_AGENT = 96  # enough to draw a society; a run by leaping peaks at about 160
 
 
 def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:

@@ -7,14 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _exact, _inputs
-from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, RIGHT, Approach
+from ._approach import CORE_LEFT, CORE_RIGHT, LEFT, NET, OUTER, RIGHT, Approach
 from ._gathered import Gathered
 from ._inputs import Bools, Floats, Ints, Seed
 from ._work import progress
 
 _CHUNK = 2**15  # steps between two chances to see Ctrl-C; their coins stay in the CPU's cache
 _BYTES_PER_ROW = 128
-_OUTER = [0, 1, -2, -1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +169,7 @@ def _record(keys: Ints, chunks: Iterable[Bools], steps: int, every: int) -> Traj
     size = steps // every + 1
     _inputs.fits_in_memory(f"steps={steps} with every={every}", _BYTES_PER_ROW * size)
     rows = np.empty((size, 5), np.int64)
-    rows[0] = *keys[_OUTER], 0
+    rows[0] = *keys[OUTER], 0
     society: Approach | Gathered
     society, gathered_at = Approach(keys), None
     if society.gathered:
@@ -185,7 +184,7 @@ def _record(keys: Ints, chunks: Iterable[Bools], steps: int, every: int) -> Traj
                 if society.gathered:
                     gathered_at, now = time + taken, society.keys()
                     if gathered_at % every == 0:
-                        rows[gathered_at // every, :NET] = now[_OUTER]
+                        rows[gathered_at // every, :NET] = now[OUTER]
                     society = Gathered(now, society.net)
             if isinstance(society, Gathered):
                 society.follow(outward[taken:], time + taken, every, rows)
