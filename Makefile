@@ -34,8 +34,8 @@ unit: $(READY)
 notebooks: $(READY)  ## rerun every notebook and compare with its stored outputs
 	$(PYTEST) $(NBVAL)
 
-reseed: $(READY)  ## rerun every check with other random numbers; SEED=2 chooses them
-	BOOK_SEED=$(SEED) $(RUN) tools.reseed $(ONLY)
+reseed: $(READY)  ## rerun every check with other random numbers; SEED=2 or SEED="1-40 99" chooses them
+	BOOK_SEED="$(SEED)" $(RUN) tools.reseed $(ONLY)
 
 faults: $(READY)  ## break what each verdict vouches for, and see that verdict fail
 	$(RUN) tools.faults $(ONLY)

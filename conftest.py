@@ -1,6 +1,7 @@
 """Settings shared by the tests and by nbval."""
 
 import os
+from pathlib import Path
 
 import nbval.kernel
 import pytest
@@ -26,6 +27,8 @@ class BookKernel(KernelManager):
         path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         options["env"] = os.environ | {"PYTHONPATH": path}
         options["extra_arguments"] = ["--ext=tools.figure_text"]
+        if Path(options.get("cwd") or ".").resolve() == ROOT / "book":
+            options["extra_arguments"].append("--ext=tools.ledger")
         super().start_kernel(**options)
 
 

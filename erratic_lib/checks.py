@@ -1,7 +1,8 @@
 """Statistical checks, and numbers for the prose, shared by the chapters.
 
-Every statistical check has the same false-alarm rate, `FALSE_ALARM`, fixed in advance.
-Tolerances follow from it and from the standard error.
+A sound verdict fails by chance at most at the rate `FALSE_ALARM`, which is fixed in advance.
+Tolerances follow from it and from the standard error. A verdict that calls these tests several
+times shares the rate among them: with ``among=8``, each of eight calls gets an eighth.
 """
 
 from typing import Any
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from ._support import _display
 
 __all__ = ["agrees", "fits_distribution", "glue", "is_standard_normal", "mean_and_error", "z_limit"]
+__all__ += ["is_positive"]
 
 FALSE_ALARM = 1e-4
 
@@ -41,8 +43,29 @@ def z_limit(comparisons: int = 1, batches: int | None = None) -> float:
     return float(law.isf(FALSE_ALARM / (2 * comparisons)))
 
 
+def _is_significant(z: float, comparisons: int, among: int, batches: int | None = None) -> bool:
+    """The one decision behind every test here, so that the book's tools can audit them all."""
+    if not among >= 1:
+        raise ValueError(f"among must count the verdict's tests, so at least 1, got {among!r}")
+    return bool(z > z_limit(comparisons * among, batches))
+
+
+def _scores(estimate: ArrayLike, error: ArrayLike, expected: ArrayLike) -> np.ndarray:
+    gap, errors = np.broadcast_arrays(np.subtract(estimate, expected), np.asarray(error))
+    # NaN would make "the wrong model is rejected" pass for no reason.
+    if gap.size == 0 or not (np.isfinite(gap).all() and np.isfinite(errors).all()):
+        raise ValueError("estimate, error and expected must be finite and not empty")
+    with np.errstate(all="ignore"):  # without an error, any gap is infinitely many errors
+        return np.where(gap == 0, 0, gap / errors)
+
+
 def agrees(
-    estimate: ArrayLike, error: ArrayLike, expected: ArrayLike, *, batches: int | None = None
+    estimate: ArrayLike,
+    error: ArrayLike,
+    expected: ArrayLike,
+    *,
+    batches: int | None = None,
+    among: int = 1,
 ) -> bool:
     """Whether every estimate is within `z_limit` standard errors of its expected value.
 
@@ -52,14 +75,28 @@ def agrees(
     >>> agrees(1.02, 0.01, 1), agrees(1.02, 0.001, 1)
     (True, False)
     """
-    gap, errors = np.broadcast_arrays(np.abs(np.subtract(estimate, expected)), np.asarray(error))
-    # NaN would make "the wrong model is rejected" pass for no reason.
-    if gap.size == 0 or not (np.isfinite(gap).all() and np.isfinite(errors).all()):
-        raise ValueError("estimate, error and expected must be finite and not empty")
-    return bool(np.all(gap <= z_limit(gap.size, batches) * errors))
+    z = _scores(estimate, error, expected)
+    return not _is_significant(np.abs(z).max(), z.size, among, batches)
 
 
-def is_standard_normal(z: ArrayLike) -> bool:
+def is_positive(
+    gap: ArrayLike, error: ArrayLike, *, batches: int | None = None, among: int = 1
+) -> bool:
+    """Whether every gap is above zero by more than `z_limit` standard errors.
+
+    To ask instead that no gap is above zero, noise allowed for, give `agrees` their positive parts.
+
+    Examples
+    --------
+    >>> from erratic_lib.checks import is_positive
+    >>> is_positive(0.02, 0.001), is_positive(0.02, 0.01)
+    (True, False)
+    """
+    z = _scores(gap, error, 0)
+    return _is_significant(z.min(), z.size, among, batches)
+
+
+def is_standard_normal(z: ArrayLike, *, among: int = 1) -> bool:
     """Whether independent z-scores have the mean, spread and shape of a standard normal."""
     scores = np.ravel(np.asarray(z, dtype=float))
     if scores.size == 0 or not np.isfinite(scores).all():
@@ -70,10 +107,10 @@ def is_standard_normal(z: ArrayLike) -> bool:
         2 * min(spread, 1 - spread),
         scipy.stats.kstest(scores, "norm").pvalue,
     )
-    return bool(min(p_values) > FALSE_ALARM / len(p_values))
+    return not _is_significant(scipy.stats.norm.isf(min(p_values) / 2), len(p_values), among)
 
 
-def fits_distribution(samples: ArrayLike, law: ArrayLike) -> bool:
+def fits_distribution(samples: ArrayLike, law: ArrayLike, *, among: int = 1) -> bool:
     """Pearson's test that independent whole numbers take the value k with probability ``law[k]``.
 
     Larger values share the probability left over. Neighbouring values are pooled until each
@@ -90,7 +127,8 @@ def fits_distribution(samples: ArrayLike, law: ArrayLike) -> bool:
     if len(firsts) < 2:
         raise ValueError(f"samples is too small to test against this law, got {observed.sum()}")
     pooled = np.add.reduceat(observed, firsts), np.add.reduceat(expected, firsts)
-    return bool(scipy.stats.chisquare(*pooled).pvalue > FALSE_ALARM)
+    p_value = scipy.stats.chisquare(*pooled).pvalue
+    return not _is_significant(scipy.stats.norm.isf(p_value / 2), 1, among)
 
 
 def glue(name: str, value: Any, spec: str = "") -> None:

@@ -4,6 +4,7 @@ A verdict travels as a cell's text output, so nbval verifies it with everything 
 """
 
 import csv
+import html
 import json
 import re
 from dataclasses import dataclass, field
@@ -15,8 +16,9 @@ from typing import Any
 import numpy as np
 
 from ._support import _display
+from .checks import FALSE_ALARM
 
-__all__ = ["Check", "Claim", "claims", "collect", "overall_verdict", "record"]
+__all__ = ["Check", "Claim", "claims", "collect", "failure", "overall_verdict", "record"]
 
 # From mildest to gravest: a result with several checks gets its gravest verdict.
 VERDICTS = ("no data to compare", "confirmed", "qualified", "open", "corrected", "refuted")
@@ -34,6 +36,13 @@ EVIDENCE = (
 )
 
 _UNCHECKED = ("schematic", "background")
+_KINDS = ("theorem", "equation", "figure", "remark", "slip", "ours", *_UNCHECKED)
+_ADVICE = f"""What to try:
+1. If you changed a cell, undo that: a verdict is about the book's own settings.
+2. Restart the kernel, and run all cells.
+3. If the check simulates, change SEED in the cell with the imports, and run all again.
+   By chance alone it fails for about one seed in {1 / FALSE_ALARM:,.0f}.
+If it still fails, you may have found a real error."""
 _HEAD = rf"\[({'|'.join(VERDICTS)}); ({'|'.join(EVIDENCE)})\] "
 _OUTPUT = re.compile(_HEAD + r"(?:(.+)\nCheck of )?(.+?): (.+)")
 
@@ -72,9 +81,31 @@ class Check:
 def claims() -> tuple[Claim, ...]:
     """Every result, in the paper's order, then ours."""
     text = (files(__package__) / "data" / "claims.csv").read_text(encoding="utf-8")
-    rows = csv.DictReader(text.splitlines())
-    return tuple(
-        Claim(r["id"], r["section"], r["title"], r["kind"], int(r["edition"])) for r in rows
+    return _read_claims(text)
+
+
+def _read_claims(text: str) -> tuple[Claim, ...]:
+    found: list[Claim] = []
+    shape = rf"[a-z0-9-]+,([1-6]|ours),({'|'.join(_KINDS)}),[1-9]\d*"
+    for row in filter(None, csv.reader(text.splitlines()[1:])):
+        if len(row) != 5 or not (re.fullmatch(shape, ",".join(row[:4])) and row[4]):
+            raise ValueError(f"claims.csv: {row} must match {shape}, and then give a title")
+        if any(row[0] == claim.id or row[4] == claim.title for claim in found):
+            raise ValueError(f"claims.csv: {row} repeats an earlier id or title")
+        found.append(Claim(row[0], row[1], row[4], row[2], int(row[3])))
+    return tuple(found)
+
+
+def failure(claim: str, expected: str) -> str:
+    """The message of a failed check: its result, the sentence that was expected, and what to try.
+
+    `record` raises it. An ``assert`` beside a check, such as that a wrong model fails, uses it too.
+    """
+    title = next((item.title for item in claims() if item.id == claim), claim)
+    return (
+        f'The check of "{title}" ({claim}) failed.\n'
+        f'This is what was expected, and not what was found: "{" ".join(expected.split())}"\n'
+        + _ADVICE
     )
 
 
@@ -134,10 +165,8 @@ def record(
         raise ValueError("a verdict needs the outcome of a check in paper or ours")
     if repair and paper is not None:
         raise ValueError("repair=True is for a check of the repair alone; give ours, not paper")
-    if ours is not None and not ours:
-        raise AssertionError(f"our check of {claim} failed: {note}")
-    if ours is None and not paper and settled and not may_refute:
-        raise AssertionError(f"the check of {claim} failed: {note}")
+    if not (ours if ours is not None else paper or may_refute or not settled):
+        raise AssertionError(failure(claim, f"{finding} {note}"))
 
     if not settled:
         verdict = "open"
@@ -154,7 +183,10 @@ def record(
     check = Check(
         known[claim], verdict, evidence, " ".join(note.split()), " ".join(finding.split())
     )
-    _display.show_bundle({"text/plain": str(check)})
+    # Tools read the plain text. Jupyter prefers HTML, which it wraps like any sentence.
+    said, how = html.escape(check.finding or check.claim.title), html.escape(check.note)
+    page = f"<p><b>{verdict.capitalize()}:</b> {said}<br><small>({evidence}) {how}</small></p>"
+    _display.show_bundle({"text/plain": str(check), "text/html": page})
 
 
 def parse(line: str) -> Check | None:
@@ -169,8 +201,11 @@ def parse(line: str) -> Check | None:
     raise ValueError(f"no claim is titled {title!r}; rerun the notebook that records it")
 
 
-def anchor(notebook: str, position: int) -> str:
-    """The link target of a notebook's check number ``position``."""
+def anchor(notebook: str, position: int | str) -> str:
+    """The name of a notebook's check number ``position``.
+
+    Given a claim's id instead, it is the link target of that result's checks, which never moves.
+    """
     return f"check-{notebook}-{position}".replace("_", "-")
 
 
@@ -185,7 +220,7 @@ def _checks_by_cell(path: Path) -> list[list[Check]]:
 
 
 def collect(folder: str | Path) -> dict[Claim, dict[str, Check]]:
-    """Each claim's checks, by link target, from the outputs of the notebooks in ``folder``."""
+    """Each claim's checks, by `anchor`, from the outputs of the notebooks in ``folder``."""
     found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
     for path in sorted(Path(folder).glob("*.ipynb")):
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)

@@ -53,13 +53,13 @@ class Shell(InteractiveShell):
     """IPython, writing into a cell. There is one to a process."""
 
     cell: NotebookNode
-    _traceback = ""
+    error = _traceback = ""
 
     def enable_gui(self, gui: Any = None) -> None:
         pass
 
     def _showtraceback(self, etype: Any, evalue: Any, stb: list[str]) -> None:
-        self._traceback = "\n".join(stb)
+        self._traceback, self.error = "\n".join(stb), f"{etype.__name__}: {evalue}"
 
     def add(self, kind: str, data: dict[str, Any], metadata: Any) -> None:
         """Append an output to the running cell."""
@@ -70,6 +70,7 @@ class Shell(InteractiveShell):
     def run(self, cell: NotebookNode) -> None:
         """Replace the cell's outputs, or raise `CellError`."""
         self.cell, cell.outputs, cell.execution_count = cell, [], self.execution_count
+        self.error = self._traceback = ""
         with redirect_stdout(_Stream("stdout")), redirect_stderr(_Stream("stderr")):
             result = self.run_cell(cell.source, store_history=True)
         # A failing `_repr_html_` or figure shows a traceback, yet counts as a success.

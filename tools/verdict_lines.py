@@ -1,7 +1,7 @@
 """Showing a result's checks as one line, which opens on what was checked and on the code."""
 
 import ast
-from itertools import count
+import re
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -26,12 +26,16 @@ def verdict_line(checks: list[Check]) -> nodes.inline:
 def without_prose(code: str) -> str:
     """The code with ``...`` for each finding and note, whose words the page has just shown."""
     lines = code.splitlines()
-    assignments = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Assign)]
-    for node in sorted(assignments, key=lambda node: -node.lineno):
-        name = ast.unparse(node.targets[0])
-        if name in ("finding", "note") and isinstance(node.value, ast.Constant | ast.JoinedStr):
-            short = f"{' ' * node.col_offset}{name} = ...  # as printed above"
-            lines[node.lineno - 1 : node.end_lineno] = [short]
+    named = [
+        node
+        for node in ast.walk(ast.parse(code))
+        if isinstance(node, ast.Assign | ast.keyword)
+        and isinstance(node.value, ast.Constant | ast.JoinedStr)
+    ]
+    for node in sorted(named, key=lambda node: -node.lineno):
+        if start := re.match(r" *\w*(finding|note)( = |=)", lines[node.lineno - 1]):
+            comma = "," * isinstance(node, ast.keyword)
+            lines[node.lineno - 1 : node.end_lineno] = [f"{start[0]}...{comma}  # as printed above"]
     return "\n".join(lines)
 
 
@@ -62,9 +66,9 @@ class VerdictLines(SphinxTransform):
             else:
                 groups.append(([cell], checks))
         page = PurePosixPath(self.env.docname).name
-        anchors = (anchor(page, position) for position in count(1))
         for cells, checks in groups:
-            targets = [nodes.target(names=[next(anchors)]) for _ in checks]
+            results = dict.fromkeys(check.claim.id for check in checks)
+            targets = [nodes.target(names=[anchor(page, result)]) for result in results]
             for target in targets:
                 self.document.note_explicit_target(target)
             parent, place = cells[0].parent, cells[0].parent.index(cells[0])
