@@ -4,13 +4,12 @@ Positions on the line are exact to 1e-9 within ±2e9, and decimals behave as typ
 """
 
 # The folder holds three things: models/, theory/, and the files beside this one, which are what
-# the notebooks share. _support/ is plumbing for all three.
+# the notebooks share, and the models' short names. _support/ is plumbing for all three.
 
 import sys as _sys
 
 from . import published, theory
 from .models import chain, classical, literal, plane
-from .models._line import _trajectory
 from .models._line._gathering import gathering_times
 from .models._line._society import uniform_society
 from .models._line._sweep import sweep
@@ -18,12 +17,10 @@ from .models._line._trajectory import Trajectory, paths, replay, simulate, span_
 
 __version__ = "0.3.0"
 
-# The models import by their short names too, as os.path does.
-for _name in ("chain", "classical", "literal", "plane"):
-    _sys.modules[f"erratic_lib.{_name}"] = globals()[_name]
-# Pickles of earlier releases name these two.
-_sys.modules["erratic_lib._trajectory"] = _trajectory
-_sys.modules["erratic_lib.plane._simulate"] = plane._simulate
+# Each module in models/ also answers to its path without the folders models/ and _line/. That gives
+# the short names, such as erratic_lib.plane, and every path that a released pickle can name.
+for _name in [_name for _name in _sys.modules if _name.startswith("erratic_lib.models.")]:
+    _sys.modules[_name.replace(".models.", ".").replace("._line.", ".")] = _sys.modules[_name]
 
 __all__ = [
     "Trajectory",

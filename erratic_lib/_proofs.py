@@ -3,5 +3,6 @@
 import sys
 
 from . import proofs
+from .proofs import *  # noqa: F403 (for editors and type checkers, which ignore the next line)
 
 sys.modules[__name__] = proofs

@@ -35,7 +35,7 @@ import z3
 
 from .models import literal
 
-__all__ = ["Society", "Step", "counterexample", "everyone", "jump", "prove"]
+__all__ = ["Agent", "Society", "Step", "counterexample", "everyone", "jump", "prove"]
 
 Agent = z3.DeclareSort("Agent")
 

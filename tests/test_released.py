@@ -1,20 +1,27 @@
-"""What was released keeps working: names and arguments, seeded values, and pickled results."""
+"""What was released keeps working: names and arguments, seeded values, pickles, and types."""
 
 import importlib
 import inspect
 import json
 import pickle
+import pkgutil
+import re
+import shutil
+import venv
 from dataclasses import astuple
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
+from hatchling.builders.wheel import WheelBuilder
 
 import erratic_lib as el
-from tests.helpers import run_python
+from tests.helpers import ROOT, run_python
 
 DATA = Path(__file__).parent / "data"
-VERSIONS = "0.1.0", "0.2.0"
+VERSIONS = "0.1.0", "0.2.0", "0.3.0"
+MODELS = "chain", "classical", "literal", "plane"
 X0 = [0, 1.5, 4.25, 60, 61.125, 300]
 CLOUD = [(0, 0), (9, 1), (4, 7), (5, 2), (-1, 5)]
 
@@ -64,9 +71,10 @@ def test_seeded_results_are_the_released_ones(name):
             np.testing.assert_equal(new, old)
 
 
+@pytest.mark.parametrize("version", VERSIONS[1:])
 @pytest.mark.parametrize("name", LAWS)
-def test_a_pickled_law_gives_what_a_new_one_does(name):
-    new, old = LAWS[name](), results("0.2.0")[name]
+def test_a_pickled_law_gives_what_a_new_one_does(name, version):
+    new, old = LAWS[name](), results(version)[name]
     values = new.ppf([0.01, 0.5, 0.99])
     assert old.ppf([0.01, 0.5, 0.99]).tolist() == values.tolist()
     for method in ("pmf", "cdf", "sf"):
@@ -81,12 +89,68 @@ def names(version):
 
 
 def test_a_fresh_process_loads_the_pickles_and_imports_every_released_path():
-    files = [str(DATA / f"results-{version}.pickle") for version in VERSIONS]
+    files = sorted(map(str, DATA.glob("*.pickle")))
     modules = sorted({module for version in VERSIONS for module in names(version)})
     assert {"erratic_lib.literal", "erratic_lib.plane", "erratic_lib._proofs"} <= set(modules)
     lines = [f"import pickle; print(len(pickle.load(open({file!r}, 'rb'))))" for file in files]
     lines += [f"import {module}; {module}; from {module} import *" for module in modules]
-    assert run_python("\n".join(lines)).split() == [str(len(results(v))) for v in VERSIONS]
+    sizes = [len(each(version)) for each in (functions, results) for version in VERSIONS]
+    assert run_python("\n".join(lines)).split() == list(map(str, sizes))
+
+
+def functions(version):
+    """What a version pickled: each public function, class and method by its ``module:name``,
+    some of `CALLS` as partials, and the methods bound to some of its `results`.
+    """
+    return pickle.loads((DATA / f"functions-{version}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_pickled_functions_load_as_the_present_ones(version):
+    pickled, released = functions(version), results(version)
+    for module, members in names(version).items():
+        callables = {f"{module}:{name}" for name in members if members[name] is not None}
+        assert callables <= pickled["named"].keys()
+    for name, function in pickled["named"].items():
+        assert function is pkgutil.resolve_name(name)
+    for name, call in pickled["partial"].items():
+        np.testing.assert_equal(call(), released[name])
+    for name, method in pickled["bound"].items():
+        result, attribute = name.split(".")
+        assert method.__func__ is getattr(type(released[result]), attribute)
+        assert repr(method.__self__) == repr(released[result])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_models_two_names_are_one_module(model):
+    short, long = (importlib.import_module(f"erratic_lib.{at}{model}") for at in ("", "models."))
+    assert short is long is getattr(el, model)
+
+
+def test_mypy_finds_every_released_name_and_its_type_in_the_installed_wheel(tmp_path):
+    # Without NumPy and the rest beside it, mypy has only the library to read, and is quick.
+    venv.create(tmp_path / "env")
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    with ZipFile(wheel) as archive:
+        archive.extractall(next(tmp_path.rglob("site-packages")))
+    python = shutil.which("python", path=next(tmp_path.rglob("activate")).parent)
+
+    lines, typed = ["import erratic_lib as el"], set()
+    for version in VERSIONS:
+        for module, members in names(version).items():
+            lines.append(f"import {module}")
+            for name, parameters in members.items():
+                lines.append(f"{module}.{name}")
+                if parameters is not None:
+                    typed.add(f"{module}.{name}")
+    typed |= {f"el.{model}.{name}" for model in MODELS for name in getattr(el, model).__all__}
+    lines += [f"reveal_type({name})" for name in sorted(typed)]
+    (tmp_path / "use.py").write_text("\n".join(lines), "utf-8")
+
+    options = ["use.py", "--python-executable", python, "--no-implicit-reexport"]
+    report = run_python(f"import mypy.api; print(mypy.api.run({options})[0])", folder=tmp_path)
+    assert "Success: no issues found" in report, report
+    assert len(re.findall(r'Revealed type is "(def |functools\._lru)', report)) == len(typed)
 
 
 @pytest.mark.parametrize("version", VERSIONS)

@@ -1,0 +1,6 @@
+"""`models.chain` by its short name, for editors and type checkers, which need a file.
+
+At run time, `__init__` makes the two names one module.
+"""
+
+from .models.chain import *  # noqa: F403

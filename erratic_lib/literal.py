@@ -1,0 +1,6 @@
+"""`models.literal` by its short name, for editors and type checkers, which need a file.
+
+At run time, `__init__` makes the two names one module.
+"""
+
+from .models.literal import *  # noqa: F403
