@@ -2,7 +2,13 @@ import multiprocessing
 import os
 import threading
 import time
-from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import (
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from unittest import mock
 
 import numpy as np
@@ -98,6 +104,34 @@ def test_after_an_interrupt_workers_come_free_and_a_rerun_gives_the_local_result
     interrupt_a_sweep(executor, *arguments)
     rerun = el.sweep(*arguments, method="step", rng=3, executor=executor)
     np.testing.assert_equal(rerun, el.sweep(*arguments, method="step", rng=3))
+
+
+class Stalled(Executor):
+    """Runs nothing, and answers no request to cancel until it is told to."""
+
+    def __init__(self):
+        self.submitted, self.answering = 0, threading.Event()
+        self.cancelled = threading.Semaphore(0)
+
+    def submit(self, function):
+        future = Future()
+        future.add_done_callback(self.answer)  # as Dask's executor tells its scheduler
+        self.submitted += 1
+        return future
+
+    def answer(self, future):
+        self.answering.wait(timeout=60)  # the limits here only turn a hang into a failure
+        self.answering.set()
+        self.cancelled.release()
+
+
+def test_after_an_interrupt_the_caller_waits_for_no_cancelling_and_all_is_cancelled():
+    executor = Stalled()
+    interrupt_a_sweep(executor, 100, 1e9, 0.4999, 128 * 3000)
+    assert not executor.cancelled.acquire(blocking=False)
+    assert executor.submitted == _work._MAX_PENDING_TASKS < 3000
+    executor.answering.set()
+    assert all(executor.cancelled.acquire(timeout=60) for _ in range(executor.submitted))
 
 
 class Recorder(ThreadPoolExecutor):

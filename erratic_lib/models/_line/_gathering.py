@@ -64,7 +64,7 @@ def gathering_times(
     threads = _work.thread_count(2 * keys.nbytes)  # each has its own landings, for both sides
     size = max(1, min(runs // threads, _MAX_RUNS_PER_TASK))
     tasks = [partial(sampler.work, streams[i : i + size]) for i in range(0, runs, size)]
-    return _work.run_on_threads(tasks, runs, threads)
+    return _work.run(tasks, runs, threads)
 
 
 def check_method(method: Any) -> None:

@@ -49,7 +49,11 @@ def sweep(
     executor
         Any ``concurrent.futures.Executor``, such as Dask's ``client.get_executor()``. It is left
         running. The default uses this machine's cores; the results are the same bit for bit.
-        Long runs are sent in short slices, so its workers are soon free after an interrupt.
+
+        After Ctrl-C the call returns at once, and the tasks that wait are cancelled in the
+        background. A busy worker first ends its slice of work, usually a fraction of a second.
+        But a terminal also sends Ctrl-C to the worker processes that your program started, and
+        Dask's then exit. So after that, start a new ``LocalCluster``.
 
     Returns
     -------
@@ -63,10 +67,8 @@ def sweep(
     >>> table["n"].tolist(), table["run"].tolist()
     ([10, 10, 20, 20], [0, 1, 0, 1])
     """
-    sizes = [
-        _society.checked_size(*pair)
-        for pair in product(_listed("n", n), _listed("core_span", core_span))
-    ]
+    pairs = product(_listed("n", n), _listed("core_span", core_span))
+    sizes = [_society.checked_size(*pair) for pair in pairs]
     epsilons = [_inputs.epsilon(value) for value in _listed("epsilon", epsilon)]
     runs = _inputs.count("runs", runs)
     combinations = len(sizes) * len(epsilons)
@@ -74,10 +76,8 @@ def sweep(
     _inputs.fits_in_memory(f"runs={runs} for {combinations} combinations", _BYTES_PER_RUN * total)
     check_method(method)
     if executor is not None and not isinstance(executor, Executor):
-        raise TypeError(
-            "executor must be a concurrent.futures.Executor (for Dask, client.get_executor()), "
-            f"got {_inputs.shown(executor)}"
-        )
+        rule = "executor must be a concurrent.futures.Executor (for Dask, client.get_executor())"
+        raise TypeError(f"{rule}, got {_inputs.shown(executor)}")
 
     entropy = _inputs.generator(rng).integers(0, 2**32, 4).tolist()
     grid = [(*size, value) for size, value in product(sizes, epsilons)]
@@ -88,10 +88,7 @@ def sweep(
         for first in range(0, runs, batch):
             seed = (*entropy, index, first)
             tasks.append(partial(_run, point, min(batch, runs - first), method, seed))
-    if executor is None:
-        times = _work.run_on_threads(tasks, total, _work.thread_count(BYTES_PER_AGENT * max(ns)))
-    else:
-        times = _work.run_on_executor(tasks, total, executor)
+    times = _work.run(tasks, total, _work.thread_count(BYTES_PER_AGENT * max(ns)), executor)
 
     return {
         "n": np.repeat(np.array(ns, np.int64), runs),

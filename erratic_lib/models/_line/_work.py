@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from functools import partial
+from threading import Thread
 
 import numba
 import numpy as np
@@ -45,17 +46,12 @@ def run_here(task: Task) -> Ints:
     return times
 
 
-def run_on_threads(tasks: Sequence[Task], total: int, threads: int) -> Ints:
-    """`run_on_executor`, on threads of our own."""
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return run_on_executor(tasks, total, pool)
-    finally:
-        pool.shutdown(wait=False)  # a worker may be compiling, which nothing can interrupt
+def run(tasks: Sequence[Task], total: int, threads: int, executor: Executor | None = None) -> Ints:
+    """The gathering times of the tasks' ``total`` runs, in order. An error cancels the rest.
 
-
-def run_on_executor(tasks: Sequence[Task], total: int, executor: Executor) -> Ints:
-    """The gathering times of the tasks' ``total`` runs, in order. An error cancels the rest."""
+    They run on ``executor`` if there is one, and otherwise on so many ``threads`` of our own.
+    """
+    pool = ThreadPoolExecutor(threads) if executor is None else executor
     call = uuid.uuid4().hex
     waiting: deque[tuple[int, Runs | None]] = deque((index, None) for index in range(len(tasks)))
     pending: dict[Future, int] = {}
@@ -65,7 +61,7 @@ def run_on_executor(tasks: Sequence[Task], total: int, executor: Executor) -> In
             while waiting or pending:
                 while waiting and len(pending) < _MAX_PENDING_TASKS:
                     index, runs = waiting.popleft()
-                    pending[executor.submit(partial(_slice, call, tasks[index], runs))] = index
+                    pending[pool.submit(partial(_slice, call, tasks[index], runs))] = index
                 wait(pending, timeout=0.2, return_when=FIRST_COMPLETED)
                 bar.update(0)
                 # Ask each future, since wait() overlooks those that a shutdown has cancelled.
@@ -76,8 +72,10 @@ def run_on_executor(tasks: Sequence[Task], total: int, executor: Executor) -> In
                     if runs is not None:
                         waiting.appendleft((index, runs))
     finally:
-        for future in pending:
-            future.cancel()
+        if executor is None:  # no waiting: a worker may be compiling, which nothing can interrupt
+            pool.shutdown(wait=False, cancel_futures=True)
+        elif pending:  # Dask takes milliseconds to cancel each one, so the caller does not wait
+            Thread(target=lambda: [future.cancel() for future in pending], daemon=True).start()
     return np.concatenate([np.empty(0, np.int64), *times])
 
 
