@@ -109,29 +109,29 @@ def lags_and_depths(n: int, epsilon: float, longest: int) -> Floats:
 
 
 def _transitions(epsilon: float, size: int) -> Any:
-    """One step, between states numbered by (layer, a, b). Steps that go too deep are dropped."""
+    """One step of Lemma H, between states numbered by (layer, a, b), unless it goes too deep.
+
+    Any hole is b's home. Rule 4 is the only one that depends on N, and is left to `_solve`.
+    """
     from scipy import sparse
 
     layer, a, b = np.indices((3, size, size)).reshape(3, -1)
     step = sparse.csr_array((layer.size, layer.size + size))
     for a_out, b_out in product((False, True), repeat=2):
+        # A depth rises or falls by 1, but not below 0: an inward jump from there is a push.
         a_pushes, b_pushes = (a == 0) & (not a_out), (b == 0) & (not b_out)
         new_a, new_b = np.maximum(a + 2 * a_out - 1, 0), np.maximum(b + 2 * b_out - 1, 0)
         # Mirror the society when needed, so that a lone pusher is always side a.
         new_a, new_b = np.where(b_pushes, new_b, new_a), np.where(b_pushes, new_a, new_b)
-        pushed = a_pushes | b_pushes
-        new_layer = np.select(
-            [
-                a_pushes & b_pushes & (layer == _FLUSH),
-                pushed & (layer == _CROSSED),
-                (pushed | (layer == _LAGGING)) & (new_b == 0),
-                pushed,
-            ],
-            [_CROSSED, _FLUSH, _FLUSH, _NEXT],
-            layer,
-        )
+        # Rule 1: if both push, the lag changes sign. It was 1 or -1, since both were at home.
+        new = np.where(a_pushes & b_pushes, np.where(layer == _FLUSH, _CROSSED, _FLUSH), layer)
+        # Rule 2: if just one does, the lag goes to the next value in -1, 1, 2, 3, ...
+        new = np.where(a_pushes ^ b_pushes, np.where(layer == _CROSSED, _FLUSH, _NEXT), new)
+        # Rule 3: if the lag is 2 or more, and b has landed in its hole, the lag becomes 1.
+        new_layer = np.where((new >= _LAGGING) & (new_b == 0), _FLUSH, new)
         kept = np.flatnonzero(np.maximum(new_a, new_b) < size)
         chance = (epsilon if a_out else 1 - epsilon) * (epsilon if b_out else 1 - epsilon)
+        # NEXT is entered only at a = 0, so it needs just ``size`` columns, one for each b.
         targets = ((new_layer * size + new_a) * size + new_b)[kept]
         step += sparse.csr_array((np.full(kept.size, chance), (kept, targets)), step.shape)
     return step
@@ -166,8 +166,9 @@ def _solve(n: int, epsilon: float) -> _SteadyState:
 
     With N layers that system would be huge. But the N - 3 lagging layers are all alike, and the
     chain climbs them in order. It enters one by a push, so at a = 0, and leaves it in one of
-    two ways: another push takes it *onward* to the next, or b reaches 0 and *resets* it to
-    flush. Going onward from the last layer *wraps* round to crossed. So:
+    two ways: another push takes it *onward* to the next (rule 2 of Lemma H), or b reaches 0 and
+    *resets* it to flush (rule 3). Going onward from the last layer *wraps* round to crossed
+    (rule 4). So:
 
     1. Solve one lagging layer, for each depth b at which it can be entered.
     2. Chain N - 3 of them by a matrix power. That tells where a trip through them comes out.
@@ -191,7 +192,7 @@ def _solve(n: int, epsilon: float) -> _SteadyState:
     through_all = np.linalg.matrix_power(onward, n - 3)
     entries = np.linalg.solve(np.eye(size) - onward, np.eye(size) - through_all)
     resets = sparse.csr_array(entries) @ (sparse.csr_array(one_layer) @ step[lagging, outer])
-    # A lag of N - 1 at depth b is the crossed state at depth b - 1.
+    # Rule 4: a lag of N - 1 at depth b is the crossed state at depth b - 1.
     wraps = sparse.csr_array(through_all) @ sparse.eye_array(size, 2 * grid, k=-1)
 
     # 3. Start packed, and stop on coming back.

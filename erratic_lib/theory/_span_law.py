@@ -92,17 +92,20 @@ def _noisy(fractions: Ints, total: int, epsilon: float) -> tuple[Ints, Floats]:
     # Each entry is one value of 1 - W, for one lag and one parity of a + b.
     offsets, cases, shares = [], [], []
     for index, lag in enumerate(lags):
-        # Tied agents share their arcs, so take together the ranks between two cuts.
+        # An arc changes only where one of its ends passes to another fractional part. So all
+        # the first gaps j from one cut up to the next give the same arc.
         cuts = np.unique(np.concatenate((changes, (changes - abs(lag)) % n, [n])))
+        # Theorem J's two cases: less ``lag`` gaps from j on, or, when crossed, plus gap j.
         offset = UNIT - np.sign(lag) * _arcs(fractions, cuts[:-1], abs(lag))
+        # Its j is uniform on every gap. The exception, for even N and an odd lag, is uniform on
+        # every second gap: those that make j + total + a + b odd.
+        stride = 2 if n % 2 == 0 and lag % 2 == 1 else 1
         for parity in range(2):
-            if n % 2 == 0 and lag % 2 == 1:
-                share = 2 * np.diff((cuts + (total + parity) % 2) // 2) / n
-            else:
-                share = np.diff(cuts) / n
+            allowed_below = (cuts + (total + parity) % stride) // stride  # such j under each cut
             offsets.append(offset)
             cases.append(np.full(offset.size, 2 * index + parity))
-            shares.append(share)
+            shares.append(np.diff(allowed_below) / (n // stride))
+    # 1 - W lies from 0 to 2. Its whole part is carried over to a + b, and the rest names a row.
     carries, remainders = np.divmod(np.concatenate(offsets), UNIT)
     remainders, rows = np.unique(remainders, return_inverse=True)
 
@@ -111,6 +114,7 @@ def _noisy(fractions: Ints, total: int, epsilon: float) -> tuple[Ints, Floats]:
     whole = np.zeros((len(lags), 2, 3, size + 2))
     for parity, carry in np.ndindex(2, 3):
         whole[:, parity, carry, parity + carry : size + carry : 2] = depths[:, parity::2]
+    # Theorem J's mixture: table[w, row] is the chance that the span is w + remainders[row].
     entries = np.concatenate(shares), (rows, 3 * np.concatenate(cases) + carries)
     mixture = sparse.csr_array(entries, (remainders.size, 6 * len(lags)))
     table = (mixture @ whole.reshape(-1, size + 2)).T
