@@ -4,8 +4,6 @@ The numbers are Dmitry Rabinovich's and Alfred M. Bruckstein's, from the figure 
 arXiv:1809.06049.
 """
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,13 +13,13 @@ if TYPE_CHECKING:
 __all__ = ["gathering_times", "span_cdf", "span_percentages", "trajectories"]
 
 
-def _table(name: str) -> pd.DataFrame:
+def _table(name: str) -> "pd.DataFrame":
     import pandas as pd  # slow to import, and only needed here
 
     return pd.read_csv(Path(__file__).parent / "data" / name)
 
 
-def gathering_times() -> pd.DataFrame:
+def gathering_times() -> "pd.DataFrame":
     """Figures 5-7: ``figure, n, s0, epsilon, mean_of_100_runs, plotted_bound, plotted_ratio``.
 
     ``plotted_bound`` is NaN where the curve leaves the paper's axes.
@@ -34,12 +32,12 @@ def gathering_times() -> pd.DataFrame:
     return _table("gathering_times.csv")
 
 
-def span_percentages() -> pd.DataFrame:
+def span_percentages() -> "pd.DataFrame":
     """Figure 8a: ``n, d, percent``."""
     return _table("span_figure_8a.csv")
 
 
-def span_cdf() -> pd.DataFrame:
+def span_cdf() -> "pd.DataFrame":
     """Figure 8b: ``series, d, probability``.
 
     ``series`` is text: a number of agents, ``"theorem_5_bound"`` or ``"crude_bound"``.
@@ -47,7 +45,7 @@ def span_cdf() -> pd.DataFrame:
     return _table("span_figure_8b.csv")
 
 
-def trajectories() -> pd.DataFrame:
+def trajectories() -> "pd.DataFrame":
     """Figure 10: ``n, step, left, core_mean, right``.
 
     ``core_mean`` is carried forward where the paper's step plot omits repeated values.

@@ -25,7 +25,7 @@ def test_docstring_examples_run(name):
 
 def test_importing_loads_no_plotting_or_algebra():
     loaded = run_python("import sys, erratic_lib; print(*sys.modules)").split()
-    assert not {"matplotlib", "sympy", "pandas", "IPython"} & set(loaded)
+    assert not {"matplotlib", "sympy", "pandas", "IPython", "scipy.sparse"} & set(loaded)
 
 
 def test_the_published_data_is_whole():
@@ -95,7 +95,7 @@ def test_progress_shows_only_where_somebody_watches(terminal, monkeypatch):
     el.gathering_times([0, 1, 5, 6], 0.1, 100_000)
     assert ("run/s" in screen.getvalue()) == terminal
     el.theory.gathering_time_law([0, 1, 5, 6], 0.1)
-    assert ("time/s" in screen.getvalue()) == terminal
+    assert ("step/s" in screen.getvalue()) == terminal
 
 
 def test_the_readme_example_runs():

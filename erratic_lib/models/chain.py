@@ -9,12 +9,13 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+import scipy  # it loads its slow parts only on first use
 from numpy.typing import ArrayLike
 
 from .._support import _exact, _inputs
 from .._support._exact import UNIT
 from .._support._inputs import Floats, Ints
-from .._support._progress import progress
+from .._support._progress import chunks
 from . import literal
 
 __all__ = ["expected_time", "time_distribution"]
@@ -48,12 +49,11 @@ def expected_time(x0: ArrayLike, epsilon: float, *, core_span: float = 1) -> tup
     target = _exact.checked_key("core_span", core_span)
     if start[-2] - start[1] <= target:
         return 0.0, 0.0
-    from scipy.sparse import eye_array, linalg
 
     ratio = epsilon / (1 - epsilon)
     depth = math.ceil(math.log(_LOST_PROBABILITY / 2, ratio)) if epsilon else 0
     moves, cut = _weigh(_explore(start, target, epsilon > 0, depth, math.inf), epsilon)
-    solve = linalg.splu((eye_array(cut.size) - moves).tocsc()).solve
+    solve = scipy.sparse.linalg.splu((scipy.sparse.eye_array(cut.size) - moves).tocsc()).solve
     low, lost = float(solve(np.ones(cut.size))[0]), float(solve(cut)[0])
     sweep = len(start) * ((start[-1] - start[0]) / UNIT + 2 * depth + 3) / (1 - 2 * epsilon)
     return low, low + max(lost, 0) * sweep
@@ -74,11 +74,9 @@ def time_distribution(x0: ArrayLike, epsilon: float, horizon: int) -> Floats:
     if not literal.is_gathered(start, UNIT):
         moves, cut = _weigh(_explore(start, UNIT, epsilon > 0, math.inf, horizon), epsilon)
         forward, weights = moves.T.tocsr(), np.eye(1, cut.size)[0]
-        with progress(horizon + 1, "step") as bar:
-            for time in range(horizon + 1):
-                survival[time] = weights.sum()
-                weights = forward @ weights
-                bar.update()
+        for time, _ in chunks(horizon + 1, 1):
+            survival[time] = weights.sum()
+            weights = forward @ weights
     return np.maximum(np.append(1, survival[:-1]) - survival, 0)
 
 
@@ -117,9 +115,7 @@ def _explore(start: _State, target: int, noisy: bool, depth: float, horizon: flo
 
 def _weigh(links: Ints, epsilon: float) -> tuple[Any, Floats]:
     """The matrix of moves among unfinished states, and each state's chance of being cut."""
-    from scipy import sparse
-
     chances = np.where(_COINS, epsilon, 1 - epsilon).prod(axis=1)[: links.shape[1]]
     sources, pairs = np.nonzero(links >= 0)
     entries = chances[pairs], (sources, links[sources, pairs])
-    return sparse.csr_array(entries, (len(links), len(links))), (links == _CUT) @ chances
+    return scipy.sparse.csr_array(entries, (len(links), len(links))), (links == _CUT) @ chances

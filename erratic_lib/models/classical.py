@@ -16,11 +16,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy  # it loads its slow parts only on first use
 from numpy.typing import ArrayLike
 
 from .._support import _inputs
 from .._support._inputs import Floats
-from .._support._progress import progress
+from .._support._progress import chunks
 
 __all__ = ["degroot", "friedkin_johnsen", "hegselmann_krause"]
 
@@ -133,10 +134,8 @@ def _iterate(step: Callable[[Floats], Floats], start: Floats, steps: int) -> Flo
     _inputs.fits_in_memory(f"steps={steps} for {start.size} agents", size)
     history = np.empty((steps + 1, start.size))
     history[0] = start
-    with progress(steps, "step") as bar:
-        for time in range(steps):
-            history[time + 1] = step(history[time])
-            bar.update()
+    for before, after in chunks(steps, 1):
+        history[after] = step(history[before])
     return history
 
 
@@ -223,9 +222,7 @@ def _per_agent(name: str, value: ArrayLike, n: int) -> Floats:
 def _row_stochastic(weights: Any, n: int) -> Any:
     """A float64 copy of valid weights, which is sparse if they are."""
     if _inputs.is_sparse(weights):
-        from scipy.sparse import csr_array
-
-        matrix = csr_array(weights, copy=True)
+        matrix = scipy.sparse.csr_array(weights, copy=True)
         matrix.sum_duplicates()
         matrix.data = _inputs.float_array("weights.tocsr().data", matrix.data, ndim=1)
     else:
@@ -233,10 +230,8 @@ def _row_stochastic(weights: Any, n: int) -> Any:
     if matrix.shape != (n, n):
         raise ValueError(f"weights must have shape ({n}, {n}) to match x0, got {matrix.shape}")
     for i, j in zip(*(matrix < 0).nonzero(), strict=True):
-        raise ValueError(
-            f"weights must not be negative, got {matrix[i, j]} at {_inputs.place(weights, i, j)}; "
-            "use 0 where an agent does not listen"
-        )
+        why = f"weights must not be negative, got {matrix[i, j]} at {_inputs.place(weights, i, j)}"
+        raise ValueError(f"{why}; use 0 where an agent does not listen")
     sums, rule = matrix.sum(axis=1), "weights must be row-stochastic, with each row summing to 1"
     way_out = (
         "if each listener has a column, transpose; otherwise divide each row by its sum, after "

@@ -36,12 +36,11 @@ class Side:
         return (index + int(self._sums[agents])) // agents
 
     def edges(self, first: int, last: int) -> Ints:
-        """The core's edge after ``first``, ..., ``last`` moves."""
-        return np.maximum(self.takeoffs(first + 1, last + 1), self.edge)
+        """The core's edge after ``first``, ..., ``last`` moves.
 
-    def takeoffs(self, first: int, last: int) -> Ints:
-        """Take-offs ``first``, ..., ``last``, found without listing the earlier ones."""
-        bottom, top = self.level(first), self.level(last) + 1
+        That needs take-offs ``first + 1`` to ``last + 1``, so only their levels are listed.
+        """
+        bottom, top = self.level(first + 1), self.level(last + 1) + 1
         # Each agent takes off once from every level, beginning with the one it starts in.
         entries = np.maximum(self._wholes, bottom)
         counts = np.maximum(top - entries, 0)
@@ -49,7 +48,7 @@ class Side:
         takeoffs = np.repeat(self.start, counts) + (lifts + np.arange(lifts.size)) * UNIT
         takeoffs.sort()
         earlier = int(np.sum(entries - self._wholes))  # the take-offs below the bottom level
-        return takeoffs[first - earlier : last - earlier + 1]
+        return np.maximum(takeoffs[first + 1 - earlier : last + 2 - earlier], self.edge)
 
 
 class Staircase:

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 
 from .._support import _exact, _inputs
 from .._support._inputs import Floats
-from .._support._progress import progress
+from .._support._progress import chunks
 from ._staircase import Staircase
 
 _SURPRISE = 32  # events of probability below exp(-32), about 1e-14, are left out
@@ -109,12 +109,10 @@ def _cdf(stairs: Staircase, epsilon: float, times: range, moves: range) -> Float
     # tail[k] is P(M_t >= moves[k]). Its two ends stay at 1 and 0.
     tail = np.concatenate(([1], _maximum_tail(times[0], epsilon, moves[1:]), [0]))
     cdf = np.empty(len(times))
-    with progress(len(times), "time") as bar:
-        for index in range(len(times)):
-            cdf[index] = np.einsum("i,i", tail[:-1] - tail[1:], tail.take(heights))
-            # After its first jump, the walk has one level less to climb, or one more.
-            tail[1:-1] = tail[:-2] + epsilon * (tail[2:] - tail[:-2])
-            bar.update()
+    for index, _ in chunks(len(times), 1):
+        cdf[index] = np.einsum("i,i", tail[:-1] - tail[1:], tail.take(heights))
+        # After its first jump, the walk has one level less to climb, or one more.
+        tail[1:-1] = tail[:-2] + epsilon * (tail[2:] - tail[:-2])
     return cdf
 
 

@@ -110,9 +110,7 @@ def simulate(
     (3, [2.25, 3.0, 3.0, 3.5])
     """
     keys = _exact.society_keys(x0)
-    epsilon = _inputs.epsilon(epsilon)
-    steps = _inputs.count("steps", steps)
-    every = _inputs.count("every", every, minimum=1)
+    epsilon, steps, every = _checked(epsilon, steps, every)
     return _record(keys, _coins(epsilon, steps, _inputs.generator(rng)), steps, every)
 
 
@@ -132,9 +130,7 @@ def paths(x0: ArrayLike, epsilon: float, steps: int, *, every: int = 1, rng: See
     [[6.0, 0.0, 0.0, 2.5], [5.0, 1.0, 0.0, 2.5], [4.0, 1.0, 1.0, 2.5]]
     """
     keys = _exact.agent_keys(x0)
-    epsilon = _inputs.epsilon(epsilon)
-    steps = _inputs.count("steps", steps)
-    every = _inputs.count("every", every, minimum=1)
+    epsilon, steps, every = _checked(epsilon, steps, every)
     generator, size = _inputs.generator(rng), steps // every + 1
     _check_room(keys, steps, every, bytes_per_row=keys.nbytes)
 
@@ -196,8 +192,7 @@ def span_counts(x0: ArrayLike, epsilon: float, steps: int, *, rng: Seed = None) 
     [5, 5]
     """
     keys = _exact.society_keys(x0)
-    epsilon = _inputs.epsilon(epsilon)
-    steps = _inputs.count("steps", steps)
+    epsilon, steps, _ = _checked(epsilon, steps, every=1)
     generator = _inputs.generator(rng)
     _check_room(keys, steps, every=1, bytes_per_row=0)
 
@@ -223,14 +218,15 @@ def span_counts(x0: ArrayLike, epsilon: float, steps: int, *, rng: Seed = None) 
     return counts
 
 
+def _checked(epsilon: Any, steps: Any, every: Any) -> tuple[float, int, int]:
+    return _inputs.epsilon(epsilon), _inputs.count("steps", steps), _inputs.count("every", every, 1)
+
+
 def _check_room(keys: Ints, steps: int, every: int, bytes_per_row: int) -> None:
-    society = _BYTES_PER_AGENT * keys.size
+    society, rows = _BYTES_PER_AGENT * keys.size, bytes_per_row * (steps // every + 1)
     _inputs.fits_in_memory(f"x0 of {keys.size} agents", society)
-    _inputs.fits_in_memory(
-        f"steps={steps} with every={every}",
-        society + bytes_per_row * (steps // every + 1),
-        way_out="keep fewer rows, with a larger every",
-    )
+    way_out = "keep fewer rows, with a larger every"
+    _inputs.fits_in_memory(f"steps={steps} with every={every}", society + rows, way_out)
 
 
 def _coins(epsilon: float, steps: int, rng: np.random.Generator) -> Iterator[Bools]:
@@ -263,7 +259,6 @@ def _record(keys: Ints, coins: Iterable[Bools], steps: int, every: int) -> Traje
     core_gain = rows[:, NET] * UNIT - (rows[:, LEFT] - keys[0]) - (rows[:, RIGHT] - keys[-1])
     core_mean = _exact.mean_position(keys[1:-1]) + core_gain / (UNIT * (keys.size - 2))
     core_mean = np.clip(core_mean, core_left, core_right)  # rounding must not put it outside
+    fields = left, right, core_left, core_right, core_mean, centroid
     times, final = np.arange(len(rows)) * every, _exact.to_positions(society.keys())
-    return Trajectory(
-        times, left, right, core_left, core_right, core_mean, centroid, final, gathered_at
-    )
+    return Trajectory(times, *fields, final, gathered_at)

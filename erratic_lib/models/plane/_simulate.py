@@ -133,10 +133,8 @@ class _Cloud:
     def __init__(self, points: ArrayLike) -> None:
         start = _inputs.float_array("points", points, ndim=2)
         if start.shape[1] != 2 or len(start) == 0:
-            raise ValueError(
-                f"points must have shape (n, 2) with n >= 1, got {start.shape}; "
-                "give each agent a row of x and y"
-            )
+            rule = "points must have shape (n, 2) with n >= 1"
+            raise ValueError(f"{rule}, got {start.shape}; give each agent a row of x and y")
         _inputs.within("points", start, _exact.MAX_POSITION, points)
         self._start, n = start, len(start)
         _inputs.fits_in_memory(f"points of {n} agents", _BYTES_PER_AGENT * n)
