@@ -3,6 +3,8 @@ PYTHON ?= python3
 # -E ignores PYTHON* variables; tools/settings.py sets aside the other personal settings.
 RUN := .venv/bin/python -E -m
 READY := .venv/.ready
+# The environment holds absolute paths, so READY notes the folder for which it was made.
+MOVED := $(shell test ! -f $(READY) || pwd -P | cmp -s - $(READY) || echo moved)
 INSTALL := $(RUN) uv pip install --quiet --compile-bytecode --python .venv/bin/python
 PYTEST := $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile
 NBVAL := --nbval book
@@ -12,7 +14,7 @@ SEED ?= 1
 export JUPYTER_PREFER_ENV_PATH := 1
 unexport PYTEST_ADDOPTS
 
-.PHONY: book lab test lint unit notebooks reseed faults refresh pdf bench lock clean
+.PHONY: book lab test lint unit notebooks reseed faults refresh pdf bench lock clean moved
 
 book: $(READY)  ## rerun every notebook and build the site in _build/html
 	$(RUN) tools.build html
@@ -59,8 +61,8 @@ clean:
 	rm -rf _build
 	find erratic_lib -name __pycache__ -prune -exec rm -rf {} +
 
-$(READY): requirements.txt pyproject.toml
+$(READY): requirements.txt pyproject.toml $(MOVED)
 	@"$(PYTHON)" -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	test -x .venv/bin/uv || { "$(PYTHON)" -m venv .venv && $(RUN) pip install --quiet uv; }
-	$(INSTALL) -r requirements.txt
-	touch $@
+	$(INSTALL) $(if $(MOVED),--reinstall) -r requirements.txt
+	pwd -P > $@
