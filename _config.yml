@@ -5,6 +5,9 @@ only_build_toc_files: true
 exclude_patterns: [.venv, _build, docs, tests, README.md, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
+html:
+  favicon: book/_static/favicon.svg
+
 repository:
   # Put the project's public GitHub address here to turn on the launch buttons.
   url: ""

@@ -95,12 +95,15 @@ window.liveChains = (() => {
       return path(kind, `M${points.join(" ")}h0`);
     };
     const [distance, chain] = NAMES[side];
+    const key = (kind, x, name) =>
+      path(kind, `M${x},${height - 7}h12`) + text("faint", x + 16, height - 3, name);
     charts[side].innerHTML = [
       path("rule", `M${along(0)},${up(highest)}V${up(0)}H${along(MEMORY)}`),
       ...[1, highest].map((value) => text("faint middle", 10, up(value) + 4, value)),
       trail("trail", "distances"),
       trail("chain", "chains"),
-      text("faint middle", along(MEMORY / 2), height - 3, `${chain} and ${distance}`),
+      key("chain", along(0), chain),
+      key("trail", along(0) + 36, distance),
     ].join("");
   }
 

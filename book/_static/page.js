@@ -38,6 +38,16 @@ document.addEventListener("DOMContentLoaded", () => {
     };
   }
 
+  // A phone hides its scroll bars, so code that is cut off says so.
+  const watcher = new ResizeObserver((changes) => {
+    for (const { target } of changes) {
+      const code = target.querySelector("pre");
+      const isCut = code.scrollWidth > code.clientWidth + 2;
+      requestAnimationFrame(() => target.classList.toggle("scrolls", isCut)); // it resizes the box
+    }
+  });
+  document.querySelectorAll("article div.highlight").forEach((box) => watcher.observe(box));
+
   // A link to a verdict opens its check.
   const openTarget = () => {
     const check = document.querySelector(":target")?.closest("details.check");

@@ -86,9 +86,12 @@ window.erratic = (() => {
     const ends = run.societies.flatMap(({ x, rows }) =>
       [sorted(x), ...rows.map((row) => row.line)].flatMap((line) => [line[0], line.at(-1)]),
     );
-    const [low, high] = [Math.min(...ends) - UNIT, Math.max(...ends) + UNIT];
+    const room = (scene.average ? 2 : 1) * UNIT;
+    const [low, high] = [Math.min(...ends) - room, Math.max(...ends) + room];
     const least = Math.max(1.1 * controls.spread.value + 2, scene.average ? 16 : 0) * UNIT;
     view = easeView(view, low, high, least, ease);
+    // Easing lags behind a fast run, and may use up only half of the room.
+    view = [Math.min(view[0], low + room / 2), Math.max(view[1], high - room / 2)];
   }
 
   // Time runs up the picture: the present is on the line, and the past sinks below it.

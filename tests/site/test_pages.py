@@ -159,5 +159,17 @@ def test_links_resolve_and_the_page_is_light(site_folder, name):
     assert sum(file.stat().st_size for file in [path, *images]) < 2e6
 
 
+def test_code_that_is_cut_off_on_a_phone_says_that_it_scrolls(visit):
+    page = visit("book/5c_trajectories.html", viewport=PHONE)
+    simulation = page.locator("div.highlight", has_text="def step(").first
+    expect(simulation).to_have_class(re.compile("scrolls"))
+    page.set_viewport_size(DESKTOP)
+    expect(simulation).not_to_have_class(re.compile("scrolls"))
+
+
+def test_the_site_has_an_icon(site_folder):
+    assert parsed(site_folder / "book/index.html").select_one("link[rel~=icon]")
+
+
 def test_the_root_leads_to_the_front_page(visit):
     expect(visit("").locator("#playground")).to_be_visible()

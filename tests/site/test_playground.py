@@ -216,6 +216,27 @@ def test_gathering_stops_with_its_moment_marked(visit):
     expect(page.locator("#playground text.moment")).to_be_visible()
 
 
+def test_the_wandering_society_stays_inside_its_frame(visit):
+    page = visit(FRONT, **PHONE)
+    # Half a minute of frames, on a clock of our own.
+    least_room = page.evaluate("""async () => {
+      const wait = requestAnimationFrame, frames = [];
+      const picture = document.querySelector(".lane svg");
+      window.requestAnimationFrame = (frame) => frames.push(frame);
+      await new Promise(wait);
+      document.querySelector("button[value=wandering]").click();
+      let least = Infinity;
+      for (let clock = 0; clock < 30000; clock += 50) {
+        frames.splice(0).forEach((frame) => frame(clock));
+        const [left, right] = [...picture.querySelectorAll(".trail")].map((path) => path.getBBox());
+        least = Math.min(least, left.x, picture.clientWidth - right.x - right.width);
+      }
+      return least;
+    }""")
+    assert page.evaluate("erratic.current().time") > 900
+    assert least_room > 7.5  # an extremist's radius
+
+
 def test_reduced_motion_shows_finished_pictures_that_hold_still(page):
     expect(page.locator("#still img")).to_be_hidden()
     expect(page.locator("#playground .coin")).to_have_count(2)
