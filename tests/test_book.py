@@ -53,6 +53,10 @@ def test_outputs_come_from_one_clean_run_and_nbval_compares_them_all(name):
         assert all(output.get("name") != "stderr" for output in cell.outputs)
 
 
+def is_experiment(cell):
+    return cell.source.startswith("# Change these, and run this cell again.")
+
+
 def caption(name, figure):
     cells = NOTEBOOKS[name].cells
     return cells[cells.index(figure) + 1].source
@@ -63,7 +67,7 @@ def test_figures_have_a_caption_alt_text_folded_code_and_a_listing_for_nbval(nam
     for cell in figure_cells(name):
         assert caption(name, cell).startswith("**")
         assert cell.metadata.mystnb.image.alt
-        assert cell.metadata.tags == ["hide-input"]
+        assert cell.metadata.get("tags", []) == ["hide-input"] * (not is_experiment(cell))
         (output,) = cell.outputs
         assert "\npanel " in output.data["text/plain"]
         picture = np.array(Image.open(BytesIO(b64decode(output.data["image/png"]))).convert("L"))
@@ -128,6 +132,11 @@ def test_every_check_states_its_finding_as_a_sentence():
         findings = {(target.rpartition("-")[0], check.finding) for target, check in checks.items()}
         assert len(findings) == len(dict(findings)), f"{claim.id} has two findings in one chapter"
         assert all(finding.endswith(".") for _, finding in findings), claim
+
+
+def test_a_verdict_is_a_sentence_without_raw_powers():
+    for claim, checks in collect(BOOK).items():
+        assert not any(re.search(r"\^|\*\*", str(check)) for check in checks.values()), claim
 
 
 def test_our_results_do_not_outweigh_the_paper():

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from erratic_lib import checks
 
@@ -20,6 +21,33 @@ def test_nothing_to_compare_is_an_error_and_not_a_rejection(estimate):
         checks.agrees(estimate, 1, 0)
     with pytest.raises(ValueError, match="finite and not empty"):
         checks.is_standard_normal(estimate)
+
+
+def test_tests_that_share_a_verdict_share_its_false_alarm_rate():
+    z = checks.z_limit(8)
+    assert checks.agrees(z - 0.01, 1, 0, among=8)
+    assert not checks.agrees(z + 0.01, 1, 0, among=8)
+    assert checks.agrees([z - 0.01, 0], 1, 0, among=4)
+    shifted = stats.norm.ppf((np.arange(400) + 0.5) / 400) + 4.3 / 20
+    assert not checks.is_standard_normal(shifted)
+    assert checks.is_standard_normal(shifted, among=8)
+    coins = np.repeat([0, 1], [5205, 4795])  # z = 4.1
+    assert not checks.fits_distribution(coins, [0.5, 0.5])
+    assert checks.fits_distribution(coins, [0.5, 0.5], among=8)
+    with pytest.raises(ValueError, match="among must count"):
+        checks.agrees(0, 1, 0, among=0)
+
+
+def test_a_positive_gap_must_stand_out_everywhere():
+    assert checks.is_positive([5, 9], 1)
+    assert not checks.is_positive([3, 9], 1)
+    assert not checks.is_positive(-9, 1)
+
+
+def test_without_an_error_only_equality_agrees():
+    assert checks.agrees([1, 2], [0, 1], 1)
+    assert not checks.agrees([1 + 1e-12, 2], [0, 1], 1)
+    assert not checks.is_positive(0, 0)
 
 
 def test_standard_normal_rejects_a_wrong_mean_spread_or_shape():

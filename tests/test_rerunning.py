@@ -132,6 +132,15 @@ def test_the_check_tells_a_hazard_from_a_scratch_name(cells, safe):
     assert (not hazards(dict(enumerate(cells)))) == safe
 
 
+@pytest.mark.parametrize("name", ["5a_gathering_times", "5b_span", "5c_trajectories", "6_plane"])
+def test_the_one_cell_that_invites_changes_feeds_no_other(name):
+    sources = list(code(ROOT / "book" / f"{name}.ipynb").values())
+    (experiment,) = (source for source in sources if source.startswith("# Change these"))
+    names, others = Names(experiment), [Names(s) for s in sources if s != experiment]
+    assert not names.bound & set().union(*(cell.borrowed for cell in others))
+    assert not names.borrowed & {"rng", "record"}
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_an_assertion_says_which_result_failed_and_what_was_expected(path):
     ids = {claim.id for claim in claims()}

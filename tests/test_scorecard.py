@@ -4,8 +4,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import erratic_lib
 from erratic_lib import scorecard
 from erratic_lib.scorecard import parse, record
+
+RELEASES = "0.1.0", "0.2.0", "0.3.0"
+
+
+def stored_verdicts(release):
+    text = (Path(__file__).parent / "data" / f"verdicts-{release}.txt").read_text(encoding="utf-8")
+    return [line.replace("\\n", "\n") for line in text.splitlines()]
 
 
 @pytest.mark.parametrize(
@@ -45,6 +53,54 @@ def test_a_failed_or_missing_check_raises(outcome, error):
         record("lemma", "proved", "A note.", **outcome)
 
 
+@pytest.mark.parametrize("outcome", [{"paper": False}, {"paper": True, "ours": False}])
+def test_a_failed_check_names_its_result_what_was_expected_and_what_to_try(outcome):
+    with pytest.raises(AssertionError) as failed:
+        record("theorem-3", "simulated", "Ten runs.", finding="It\n  halves.", **outcome)
+    result, expected, advice = str(failed.value).split("\n", 2)
+    assert result == 'The check of "Theorem 3 (halving)" (theorem-3) failed.'
+    assert expected == 'This is what was expected, and not what was found: "It halves. Ten runs."'
+    assert all(way in advice for way in ("undo", "Restart", "SEED", "one seed in 10,000"))
+
+
+def test_jupyter_gets_the_verdict_as_a_sentence(monkeypatch):
+    shown = {}
+    monkeypatch.setattr(scorecard._display, "show_bundle", shown.update)
+    record("lemma", "simulated", "If a<b.", finding="So b>a.", paper=True)
+    assert shown["text/html"].startswith("<p><b>Confirmed:</b> So b&gt;a.")
+    assert "If a&lt;b." in shown["text/html"]
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "new,4,theroem,4,A title",
+        "new,7,theorem,4,A title",
+        "new,4,theorem,four,A title",
+        "new,4,theorem,0,A title",
+        "New one,4,theorem,4,A title",
+        "new,4,theorem,4,A title, with a bare comma",
+        "new,4,theorem,4,",
+        "new,4,theorem",
+        "old,4,theorem,4,A title",
+        "new,4,theorem,4,Taken",
+    ],
+)
+def test_a_bad_row_of_the_claims_is_refused_by_name(row):
+    table = "id,section,kind,edition,title\nold,ours,ours,1,Taken\n\n"
+    assert len(scorecard._read_claims(table + "new,4,theorem,4,A title")) == 2
+    with pytest.raises(ValueError, match=rf"claims.csv: \['{row.split(',')[0]}'"):
+        scorecard._read_claims(table + row)
+
+
+def test_a_claim_that_no_release_checked_has_the_edition_of_this_version():
+    released = {parse(line).claim for release in RELEASES for line in stored_verdicts(release)}
+    coming = int(erratic_lib.__version__.split(".")[1])
+    for claim in scorecard.claims():
+        if claim.kind != "schematic":
+            assert claim.edition < coming if claim in released else claim.edition == coming, claim
+
+
 def test_a_proviso_qualifies_a_statement_that_holds(capsys):
     record("lemma", "proved by machine", "A note.", paper=True, proviso="at rest")
     check = parse(capsys.readouterr().out)
@@ -68,10 +124,9 @@ def test_a_finding_stands_in_place_of_the_title(capsys):
     assert (parse(output).claim.id, parse(output).note) == ("theorem-5", "Check of this: a note.")
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_a_releases_stored_verdicts_can_still_be_collected(release, tmp_path):
-    stored = Path(__file__).parent / "data" / f"verdicts-{release}.txt"
-    lines = stored.read_text(encoding="utf-8").splitlines()
+    lines = stored_verdicts(release)
     cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
     (tmp_path / "all.ipynb").write_text(json.dumps({"cells": [cell]}))
     found = [check for checks in scorecard.collect(tmp_path).values() for check in checks.values()]

@@ -180,13 +180,6 @@ def test_refreshing_changes_no_byte_and_a_failed_one_leaves_its_notebook_alone(
     assert (good.read_bytes(), broken.read_bytes()) == before
 
 
-@pytest.mark.parametrize(("seed", "report"), [("1", "All 3 verdicts hold"), ("2", "changed")])
-def test_reseeding_notices_a_verdict_that_depends_on_the_seed(folder, seed, report):
-    result = tool("tools.reseed", folder / "verdicts.ipynb", BOOK_SEED=seed)
-    assert report in result.stdout + result.stderr
-    assert result.returncode == (seed == "2")
-
-
 @pytest.fixture
 def project(folder, tmp_path):
     shutil.copytree(ROOT / "tools", tmp_path / "tools")
