@@ -36,3 +36,4 @@ parts:
       - file: book/past_leaping
       - file: book/appendix_span
       - file: book/appendix_plane
+      - file: book/appendix_numbers
