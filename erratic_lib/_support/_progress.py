@@ -17,9 +17,10 @@ _Bar.set_lock(std.TqdmDefaultWriteLock.th_lock)
 
 def progress(total: int | None, unit: str) -> _Bar:
     """A bar that appears after two seconds in a terminal or notebook; TQDM_DISABLE=1 hides it."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    hidden = {} if watched else {"disable": True}
-    return _Bar(total=total, unit=unit, unit_scale=True, delay=2, leave=False, miniters=0, **hidden)
+    shown: dict[str, object] = {} if sys.stderr and sys.stderr.isatty() else {"disable": True}
+    # Jupyter paints stderr red, and the red stays when the bar has gone.
+    where = {"file": sys.stdout} if type(sys.stdout).__module__ == "ipykernel.iostream" else shown
+    return _Bar(total=total, unit=unit, unit_scale=True, delay=2, leave=False, miniters=0, **where)
 
 
 def chunks(steps: int, size: int) -> Iterator[tuple[int, int]]:
