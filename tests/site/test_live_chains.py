@@ -132,7 +132,7 @@ def test_from_disk_it_waits_to_be_played_and_pauses(browser, site_folder):
         page.wait_for_function("liveChains.current().time >= 2")
         button(page, "Pause").click()
         time = page.evaluate("liveChains.current().time")
-        expect(shown(page, "time")).to_have_text(str(time), timeout=30_000)
+        expect(shown(page, "time")).to_have_text(str(time))
         page.wait_for_timeout(600)
         assert page.evaluate("liveChains.current().time") == time
 

@@ -69,9 +69,7 @@ def test_a_page_looks_whole_on_a_desktop_and_on_a_phone(visit, name):
         assert image.evaluate("(image) => image.naturalWidth") > 0
 
     page.set_viewport_size(PHONE)
-    page.wait_for_function(
-        f"document.documentElement.scrollWidth <= {PHONE['width']}", timeout=5000
-    )
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
     assert page.evaluate(TABLES_THAT_SCROLL) == []
 
 

@@ -198,7 +198,8 @@ def test_it_works_by_keyboard(page):
 
 def test_it_plays_by_itself_and_pauses_at_a_tap(visit):
     page = visit(FRONT, **PHONE)
-    expect(shown(page, "time")).to_have_text("2", timeout=30_000)
+    # A busy machine may not look while the time is exactly 2.
+    page.wait_for_function("Number(document.querySelector('[data-show=time]').textContent) >= 2")
     page.get_by_role("button", name="Pause").tap()
     time = shown(page, "time").inner_text()
     page.wait_for_timeout(2500)
@@ -211,7 +212,7 @@ def test_gathering_stops_with_its_moment_marked(visit):
     page.get_by_text("More settings").click()
     page.get_by_role("slider", name="Agents").fill("8")
     page.get_by_label("Starting width").fill("4")
-    expect(page.locator("#playground [name=play]")).to_have_text("Play", timeout=60_000)
+    expect(page.locator("#playground [name=play]")).to_have_text("Play")
     expect(shown(page, "gathered")).to_contain_text("It gathered at step")
     expect(page.locator("#playground text.moment")).to_be_visible()
 
