@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tools import manifest
 from tools.execute import execute_all
 from tools.machine import ROOT
 from tools.settings import ignore_personal_settings
@@ -24,9 +25,10 @@ def stage(output: Path) -> Path:
     """Copy the book's sources under ``output`` and return the copy."""
     source = output / "_build" / "source"
     shutil.rmtree(source, ignore_errors=True)
-    shutil.copytree(ROOT / "book", source / "book", ignore=shutil.ignore_patterns(".*", "__*"))
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(ROOT / name, source)
+    manifest.copy(source, ("book/", "_config.yml", "_toc.yml"))
+    if others := manifest.left_out():
+        print(f"Left out, as not the project's own: {', '.join(others)}.")
+        print(f"Should one be published? {manifest.HOW_TO_UPDATE}", flush=True)
     return source
 
 

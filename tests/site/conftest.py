@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import subprocess
+import sys
 import threading
 from functools import partial
 from html import escape
@@ -10,9 +12,14 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 import matplotlib
 import pytest
 from locket import lock_file
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
-from tools import build
+from tests import strays
+from tools import manifest
+
+# Playwright's limits, in milliseconds: so long that they end a hang, and never a slow test.
+PATIENCE = 300_000
+expect.set_options(timeout=PATIENCE)
 
 # The layout is measured in the fonts that come with matplotlib, whatever the machine has.
 FONTS = """<fontconfig>
@@ -30,18 +37,24 @@ class QuietHandler(SimpleHTTPRequestHandler):
 
 @pytest.fixture(scope="session")
 def site_folder(tmp_path_factory):
-    """Built once, by whichever of the parallel workers asks first."""
+    """Built once, by whichever of the parallel workers asks first, among a reader's files."""
     base = tmp_path_factory.getbasetemp()
     output = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "site"
     output.mkdir(exist_ok=True)
+    project = output / "project"
     with lock_file(output / "lock"):
         if not (output / "built").exists():
+            shutil.rmtree(project, ignore_errors=True)
             try:
-                build.build(build.stage(output), output)
+                manifest.copy(project)
             except SystemExit as error:
                 pytest.fail(str(error))
+            strays.plant(project)
+            command = [sys.executable, "-E", "-m", "tools.build", "html", "--stored"]
+            if subprocess.run(command, cwd=project).returncode:
+                pytest.fail(f"The build failed. Is a new file unlisted? {manifest.HOW_TO_UPDATE}")
             (output / "built").touch()
-    return output / "_build" / "html"
+    return project / "_build" / "html"
 
 
 @pytest.fixture(scope="session")
@@ -51,6 +64,12 @@ def site(site_folder):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/{site_folder.name}/"
         server.shutdown()
+
+
+def patient_context(new_context, **options):
+    context = new_context(**options)
+    context.set_default_timeout(PATIENCE)
+    return context
 
 
 @pytest.fixture(scope="module")
@@ -64,7 +83,10 @@ def browser(tmp_path_factory):
     (folder / "fonts.conf").write_text(settings, encoding="utf-8")
     env = os.environ | {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-quic"], env=env)
+        options = {"args": ["--disable-quic"], "env": env, "timeout": PATIENCE}
+        browser = playwright.chromium.launch(executable_path=path, **options)
+        browser.new_context = partial(patient_context, browser.new_context)
+        yield browser
 
 
 @pytest.fixture

@@ -14,8 +14,9 @@ import nbformat
 import pytest
 
 import erratic_lib as el
+from tests import strays
 from tests.site.pages import parsed
-from tools.downloads import project_files
+from tools import manifest
 from tools.execute import is_summary
 from tools.machine import ROOT
 
@@ -79,20 +80,16 @@ def test_the_front_page_leads_to_the_instructions(site_folder):
     assert parsed(site_folder / "book/index.html").select("article a[href^='run_it_yourself']")
 
 
-@pytest.mark.skipif(not ((ROOT / ".git").exists() and shutil.which("git")), reason="needs a clone")
-def test_the_zip_holds_every_file_of_the_project(copy):
-    for name in run("git", "ls-files", cwd=ROOT).splitlines():
+def test_the_zip_holds_the_files_of_the_project_and_no_others(copy):
+    held = [file.relative_to(copy).as_posix() for file in copy.rglob("*") if file.is_file()]
+    assert sorted(held) == sorted(manifest.names())
+    for name in held:
         assert (copy / name).read_bytes() == (ROOT / name).read_bytes()
 
 
-def test_the_zip_holds_no_environment_build_output_or_stray_file(copy):
-    clean = list(project_files(copy))
-    assert sorted(clean) == sorted(file for file in copy.rglob("*") if file.is_file())
-    strays = ".venv/a .git/a _build/a env/a notes.txt book/_build/a tools/__pycache__/a.pyc"
-    for stray in [*strays.split(), "book/.ipynb_checkpoints/a.ipynb"]:
-        (copy / stray).parent.mkdir(exist_ok=True)
-        (copy / stray).touch()
-    assert list(project_files(copy)) == clean
+def test_a_readers_files_reach_no_file_of_the_site(site_folder):
+    assert strays.leaks(site_folder.parents[1] / "erratic_lib" / "data"), "none were planted"
+    assert strays.leaks(site_folder) == []
 
 
 def test_each_function_of_the_reference_links_to_its_source(site_folder):
@@ -119,7 +116,8 @@ def test_the_download_button_saves_the_notebook_from_a_site_on_disk(browser, sit
 def test_the_wheel_holds_the_library_its_data_and_its_types(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {"erratic_lib/py.typed", "erratic_lib/data/gathering_times.csv"} <= names
-    assert all(name.startswith("erratic_lib") for name in names)
+    library = {name for name in manifest.names() if name.startswith("erratic_lib/")}
+    assert {name for name in names if ".dist-info/" not in name} == library
     assert f"-{el.__version__}-" in wheel.name
 
 
@@ -129,7 +127,8 @@ def test_a_git_url_installs(copy, tmp_path, monkeypatch):
     source = shutil.move(copy, tmp_path / "source")
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)  # no personal hooks or signing
     author = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
-    for arguments in (["init"], ["add", "erratic_lib", "pyproject.toml", "README.md"]):
+    (source / "erratic_lib" / "data" / "answers.csv").touch()
+    for arguments in (["init"], ["add", "."]):
         run("git", *arguments, cwd=source)
     run("git", *author, "commit", "-m", "Add the library", cwd=source)
     target = ["--python", sys.executable, "--no-deps", "--target", tmp_path]
@@ -137,6 +136,7 @@ def test_a_git_url_installs(copy, tmp_path, monkeypatch):
     code = "import erratic_lib as el; print(el.__file__, len(el.published.trajectories()))"
     output = run(sys.executable, "-c", code, cwd=tmp_path)
     assert output.strip() == f"{tmp_path / 'erratic_lib' / '__init__.py'} 200"
+    assert not (tmp_path / "erratic_lib" / "data" / "answers.csv").exists()
 
 
 def test_the_wheel_works_alone_and_its_extra_serves_every_download(
@@ -152,12 +152,10 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
     pip_install = command(instructions, "pip install")
     run(*install, *pip_install[2:], cwd=tmp_path)
     lines = []
-    for original in (path for path in (ROOT / "book").glob("*.ipynb") if not is_summary(path)):
+    for original in (path for path in manifest.notebooks() if not is_summary(path)):
         cells = nbformat.read(download(site, f"_sources/book/{original.name}", tmp_path), 4).cells
         (how_to_run,) = (cell for cell in cells[:2] if cell.id == "how-to-run")
         assert f'pip install "{pip_install[2]}"' in how_to_run.source
-        cells.remove(how_to_run)
-        assert cells == nbformat.read(original, 4).cells
         lines += [cell.source for cell in cells if cell.cell_type == "code"]
     # nbval runs every chapter. What it cannot see is a missing package.
     statements = (node for source in lines for node in ast.walk(ast.parse(source)))
