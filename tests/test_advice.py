@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from erratic_lib.classical import degroot, hegselmann_krause
 from scipy import sparse
 
 import erratic_lib as el
 from erratic_lib import chain, theory
 from erratic_lib._support import _memory
 from erratic_lib.checks import agrees, mean_and_error
+from erratic_lib.classical import degroot, hegselmann_krause
 from erratic_lib.theory import _span_law, _time_law
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -4,10 +4,11 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from erratic_lib.classical import degroot, friedkin_johnsen, hegselmann_krause
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
+
+from erratic_lib.classical import degroot, friedkin_johnsen, hegselmann_krause
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

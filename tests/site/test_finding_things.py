@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from erratic_lib.scorecard import collect, overall_verdict
+from erratic_lib.scorecard import anchor, collect, overall_verdict
 from tests.site.pages import parsed
 from tools.machine import ROOT
 
@@ -14,7 +14,7 @@ RELEASED_PAGES = """
     index 1_introduction 2_model 3_random_walks 4a_one_side 4b_gathering 4c_span 4d_ties
     5a_gathering_times 5b_span 5c_trajectories 6_plane past_gathering_time past_time_law
     past_leaping past_steady_state past_plane open_problems scorecard errata your_society notation
-    library bibliography
+    library bibliography appendix_span appendix_plane paper_index run_it_yourself
 """
 
 
@@ -103,3 +103,34 @@ def test_a_released_link_to_one_of_our_theorems_follows_it_to_its_place(visit, s
         assert follow(site_folder, {"href": address})
     page = visit("book/past_time_law.html#theorem-i")
     page.wait_for_url("**/past_gathering_time.html#time-law")
+
+
+def test_every_numbered_check_and_every_section_that_moved_has_a_place(site_folder):
+    script = (site_folder / "_static/moved.js").read_text(encoding="utf-8")
+    tables = (
+        re.findall(r'"(\w+)": `(.*?)`', part, re.DOTALL) for part in script.split("numbered =")
+    )
+    sections, checks = tables
+    addresses = {f"appendix_numbers.html#{name}" for _, names in sections for name in names.split()}
+    for page, results in checks:
+        for number, result in enumerate(results.split(), start=1):
+            if f'#{anchor(page, number)}"' not in script:  # unless it left its page
+                addresses.add(f"{page}.html#{anchor(page, result)}")
+    assert len(addresses) > 100
+    assert all(follow(site_folder, {"href": address}) for address in addresses)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (
+            "4b_gathering.html#check-4b-gathering-9",
+            "4b_gathering.html#check-4b-gathering-theorem-4",
+        ),
+        ("5b_span.html#figure-8b", "appendix_numbers.html#figure-8b"),
+    ],
+)
+def test_a_released_link_to_a_check_or_a_section_still_lands(visit, old, new):
+    page = visit(f"book/{old}")
+    page.wait_for_url(f"**/{new}")
+    expect(page.locator(":target")).to_have_count(1)
