@@ -9,6 +9,9 @@ INSTALL := $(RUN) uv pip install --quiet --compile-bytecode --python .venv/bin/p
 PYTEST := $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile
 NBVAL := --nbval book
 SEED ?= 1
+# The project's own files, so that a reader's script or notebook fails nothing.
+CODE := $$(grep -E '\.(py|ipynb)$$' tools/manifest.txt)
+TYPED := $$(grep -E '^(erratic_lib|tools|benchmarks)/.*\.py$$' tools/manifest.txt)
 
 # JupyterLab must start this environment's kernel, whatever else is installed.
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -26,9 +29,9 @@ test: lint
 	$(PYTEST) tests $(NBVAL)
 
 lint: $(READY)
-	$(RUN) ruff check .
-	$(RUN) ruff format --check .
-	$(RUN) mypy
+	$(RUN) ruff check $(CODE)
+	$(RUN) ruff format --check $(CODE)
+	$(RUN) mypy $(TYPED)
 
 unit: $(READY)
 	$(PYTEST)

@@ -79,6 +79,5 @@ sphinx:
         \newunicodechar{⌊}{\ensuremath{\lfloor}} \newunicodechar{⌋}{\ensuremath{\rfloor}}
         \AtBeginDocument{\setcounter{secnumdepth}{-2}\renewcommand{\chaptermark}[1]{\markboth{#1}{}}}
         \AddToHook{cmd/sphinxtableofcontents/before}{\renewcommand{\contentsname}{Contents}}
-    html_static_path: [book/_static]
     html_context:
       default_mode: auto

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
 
+from tools import manifest
 from tools.machine import ROOT, cores, private_sockets
 from tools.settings import ignore_personal_settings
 
@@ -38,6 +39,12 @@ nbval.kernel.KernelManager = BookKernel
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     return cores()
+
+
+def pytest_ignore_collect(collection_path):
+    """A reader's own notebook is no test. None leaves the choice to pytest."""
+    is_notebook = collection_path.suffix == ".ipynb"
+    return (is_notebook and collection_path.resolve() not in manifest.notebooks()) or None
 
 
 def pytest_runtest_setup(item):

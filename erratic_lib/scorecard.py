@@ -222,7 +222,11 @@ def _checks_by_cell(path: Path) -> list[list[Check]]:
 def collect(folder: str | Path) -> dict[Claim, dict[str, Check]]:
     """Each claim's checks, by `anchor`, from the outputs of the notebooks in ``folder``."""
     found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
+    # In the project, its list of files tells the chapters from a reader's own notebooks.
+    listed = Path(folder).resolve().parent / "tools" / "manifest.txt"
     for path in sorted(Path(folder).glob("*.ipynb")):
+        if listed.exists() and f"book/{path.name}" not in listed.read_text("utf-8").splitlines():
+            continue
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)
         for position, check in enumerate(checks_in_order, start=1):
             found[check.claim][anchor(path.stem, position)] = check

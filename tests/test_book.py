@@ -12,11 +12,11 @@ import yaml
 from PIL import Image
 
 from erratic_lib.scorecard import EVIDENCE, claims, collect
-from tools import faults
+from tools import faults, manifest
 from tools.machine import ROOT
 
 BOOK = ROOT / "book"
-NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in sorted(BOOK.glob("*.ipynb"))}
+NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in manifest.notebooks()}
 PARTS = {
     part["caption"]: [chapter["file"].removeprefix("book/") for chapter in part["chapters"]]
     for part in yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]

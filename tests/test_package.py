@@ -4,7 +4,6 @@ import doctest
 import importlib
 import io
 import os
-import pkgutil
 import re
 import sys
 from functools import partial
@@ -14,8 +13,12 @@ import pytest
 import erratic_lib as el
 from erratic_lib._support import _progress
 from tests.helpers import ROOT, run_python
+from tools import manifest
 
-MODULES = [info.name for info in pkgutil.walk_packages(el.__path__, "erratic_lib.")]
+MODULES = [
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for file in manifest.files("erratic_lib", ".py")
+]
 
 
 @pytest.mark.parametrize("name", MODULES)

@@ -8,9 +8,10 @@ import nbformat
 import pytest
 
 from erratic_lib.scorecard import claims
+from tools import manifest
 from tools.machine import ROOT
 
-NOTEBOOKS = sorted((ROOT / "book").glob("*.ipynb"))
+NOTEBOOKS = manifest.notebooks()
 CHANGES_IN_PLACE = {"add", "append", "clear", "extend", "insert", "pop", "remove", "sort", "update"}
 
 

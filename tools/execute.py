@@ -11,8 +11,8 @@ from typing import TypeVar
 
 import nbformat
 
-from tools import shell
-from tools.machine import CAN_FORK, ROOT, cores
+from tools import manifest, shell
+from tools.machine import CAN_FORK, cores
 from tools.settings import ignore_personal_settings
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -68,7 +68,7 @@ def execute_all(paths: Iterable[Path]) -> None:
 
 def chosen_notebooks() -> list[Path]:
     """The notebooks named on the command line, or else the whole book."""
-    chosen = [Path(name) for name in sys.argv[1:]] or sorted((ROOT / "book").glob("*.ipynb"))
+    chosen = [Path(name) for name in sys.argv[1:]] or manifest.notebooks()
     for path in chosen:
         if path.suffix != ".ipynb" or not path.is_file():
             sys.exit(f"{path} is not a notebook")

@@ -1,11 +1,9 @@
 """What the book adds to Sphinx, and the settings that _config.yml cannot express."""
 
-from pathlib import Path
-
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from tools import lecture
+from tools import lecture, manifest
 from tools.downloads import write_downloads
 from tools.machine import CAN_FORK, cores
 from tools.verdict_lines import VerdictLines
@@ -17,7 +15,10 @@ def adjust_theme(app: Sphinx, config: Config) -> None:
     options["navbar_persistent"] = []  # or the search bar appears twice
     if not options.get("repository_url"):
         options["launch_buttons"] = {}
-    styles = sorted(Path(app.srcdir, "book", "_static").glob("*.css"))
+    # File by file, since Sphinx would publish whatever else lies in the folders.
+    config.include_patterns = manifest.names()
+    config.html_static_path = [n for n in manifest.names() if n.startswith("book/_static/")]
+    styles = manifest.files("book/_static", ".css")
     config.html_css_files = [*config.html_css_files, *((style.name, {}) for style in styles)]
 
 

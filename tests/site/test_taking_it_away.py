@@ -14,6 +14,7 @@ import nbformat
 import pytest
 
 import erratic_lib as el
+from erratic_lib.scorecard import collect
 from tests import strays
 from tests.site.pages import parsed
 from tools import manifest
@@ -174,7 +175,12 @@ def test_the_usual_commands_work_in_a_fresh_environment_without_make(copy, site_
     published = config.replace('url: ""', "url: https://github.com/OWNER/NAME")
     (copy / "_config.yml").write_text(published, encoding="utf-8")
 
+    strays.plant(copy)
     run(programs / "jupyter-book", "build", ".", cwd=copy)
+    assert strays.leaks(copy / "_build" / "html") == []
+    collected = run(programs / "pytest", "--nbval", "--collect-only", "-q", "book", cwd=copy)
+    assert "4d_ties.ipynb" in collected and strays.MARK not in collected
+    assert collect(copy / "book") == collect(ROOT / "book")
     page = (copy / "_build/html/book/4d_ties.html").read_text(encoding="utf-8")
     assert '<details class="check"' in page
     assert "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/4d_ties.ipynb" in page
