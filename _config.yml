@@ -72,11 +72,12 @@ sphinx:
       # Sections and figures carry the paper's numbers, so LaTeX must add none.
       preamble: |
         \usepackage[labelformat=empty]{caption}
-        % A character that the font lacks is an error, not a gap. The italic font lacks these four.
+        % A character that the font lacks is an error, not a gap. The italic font lacks these five.
         \tracinglostchars=3
         \usepackage{newunicodechar}
         \newunicodechar{⌈}{\ensuremath{\lceil}} \newunicodechar{⌉}{\ensuremath{\rceil}}
         \newunicodechar{⌊}{\ensuremath{\lfloor}} \newunicodechar{⌋}{\ensuremath{\rfloor}}
+        \newunicodechar{ᵏ}{\textsuperscript{k}}
         \AtBeginDocument{\setcounter{secnumdepth}{-2}\renewcommand{\chaptermark}[1]{\markboth{#1}{}}}
         \AddToHook{cmd/sphinxtableofcontents/before}{\renewcommand{\contentsname}{Contents}}
     html_context:

@@ -37,7 +37,7 @@ EVIDENCE = (
 
 _UNCHECKED = ("schematic", "background")
 _KINDS = ("theorem", "equation", "figure", "remark", "slip", "ours", *_UNCHECKED)
-_ADVICE = f"""What to try:
+_ADVICE = f"""What to try (any measured numbers in that quotation are this run's own):
 1. If you changed a cell, undo that: a verdict is about the book's own settings.
 2. Restart the kernel, and run all cells.
 3. If the check simulates, change SEED in the cell with the imports, and run all again.

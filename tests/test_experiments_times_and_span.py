@@ -141,6 +141,23 @@ def test_an_edited_call_is_refused_before_the_compiled_loop(monkeypatch, width, 
         names["plain_runs"](400, width, epsilon, 1, np.random.default_rng(0))
 
 
+@pytest.mark.parametrize(
+    ("chapter", "guard", "steps"), [(TIMES, "guarded_time", []), (SPAN, "plain_spans", [10])]
+)
+def test_a_step_edited_to_jump_outward_is_refused(monkeypatch, chapter, guard, steps):
+    names = definitions(chapter)
+    step = names["step"]
+    monkeypatch.setitem(names, "step", lambda x, epsilon, rng: step(x, 1 - epsilon, rng))
+    with pytest.raises(ValueError, match="Undo your edit"):
+        names[guard](np.arange(4) * names["UNIT"], 0.1, *steps, np.random.default_rng(0))
+
+
+def test_the_call_of_the_library_that_is_advised_gives_the_estimate(experiment):
+    _, message = experiment(TIMES, width=1e6)
+    mean = eval(message.rpartition("Try ")[2].replace(")[", ", rng=1)["), definitions(TIMES))
+    assert mean == pytest.approx(200 * 1e6 / (8 * 0.6), rel=0.1)
+
+
 def test_a_long_count_returns_to_python_often_and_loses_no_step(monkeypatch):
     names, pieces = definitions(SPAN), []
     monkeypatch.setitem(names, "count_spans", lambda x, e, steps, rng: pieces.append(steps) or 0)
