@@ -84,6 +84,7 @@ def test_an_extreme_setting_gets_a_picture(panels, chapter, changes, title):
         ({"width": -1}, "take 0 to 1e9"),
         ({"width": np.inf}, "take 0 to 1e9"),
         ({"seed": -1}, "seed must be a whole number"),
+        ({"seed": None}, "seed must be a whole number"),
     ],
     ids=str,
 )

@@ -101,6 +101,7 @@ def test_the_exact_law_is_left_out_just_where_the_library_refuses_it(experiment)
                 ({"n": 100_000}, "keep you waiting"),
                 ({"n": 10**12}, "keep you waiting"),
                 ({"seed": -1}, "seed must be a whole number"),
+                ({"seed": None}, "seed must be a whole number"),
             ]
         ),
         (TIMES, {"n": 3}, "nothing to gather"),
