@@ -42,9 +42,10 @@ def pytest_xdist_auto_num_workers():
 
 
 def pytest_ignore_collect(collection_path):
-    """A reader's own notebook is no test. None leaves the choice to pytest."""
-    is_notebook = collection_path.suffix == ".ipynb"
-    return (is_notebook and collection_path.resolve() not in manifest.notebooks()) or None
+    """A notebook that a reader left in the project is no test. None leaves the choice to pytest."""
+    path = collection_path.resolve()
+    is_notebook_here = path.suffix == ".ipynb" and path.is_relative_to(ROOT)
+    return (is_notebook_here and path not in manifest.notebooks()) or None
 
 
 def pytest_runtest_setup(item):
