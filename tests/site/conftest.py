@@ -89,10 +89,24 @@ def browser(tmp_path_factory):
         yield browser
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """One window for each set of options, since a tab opens much faster than a window does."""
+    windows = {}
+
+    def with_options(**options):
+        if (key := repr(options)) not in windows:
+            windows[key] = browser.new_context(**options)
+            windows[key].new_page()  # a blank tab keeps the window open
+        return windows[key]
+
+    return with_options
+
+
 @pytest.fixture
-def visit(browser, site):
+def visit(window, site):
     """Open a page. The test fails if it logs an error or asks for anything outside the site."""
-    problems, contexts = [], []
+    problems, pages = [], []
 
     def only_the_site(route):
         if route.request.url.startswith(site):
@@ -102,8 +116,8 @@ def visit(browser, site):
             route.abort()
 
     def open_page(path, **options):
-        contexts.append(browser.new_context(**options))
-        page = contexts[-1].new_page()
+        page = window(**options).new_page()
+        pages.append(page)
         page.route("**/*", only_the_site)
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on(
@@ -113,6 +127,7 @@ def visit(browser, site):
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.evaluate("localStorage.clear()")  # the theme and the search keep things there
+        page.close()
     assert problems == []
