@@ -224,9 +224,9 @@ def collect(folder: str | Path) -> dict[Claim, dict[str, Check]]:
     found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
     # In the project, its list of files tells the chapters from a reader's own notebooks.
     listed = Path(folder).resolve().parent / "tools" / "manifest.txt"
-    for path in sorted(Path(folder).glob("*.ipynb")):
-        if listed.exists() and f"book/{path.name}" not in listed.read_text("utf-8").splitlines():
-            continue
+    own = listed.read_text("utf-8").splitlines() if listed.exists() else None
+    paths = (p for p in Path(folder).glob("*.ipynb") if own is None or f"book/{p.name}" in own)
+    for path in sorted(paths):
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)
         for position, check in enumerate(checks_in_order, start=1):
             found[check.claim][anchor(path.stem, position)] = check
