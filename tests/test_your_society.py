@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.filterwarnings("error:the last answer")
+pytestmark = pytest.mark.filterwarnings("error:the last answer", "error::DeprecationWarning")
 
 PAGE = nbformat.read(Path(__file__).parents[1] / "book" / "your_society.ipynb", 4)
 IMPORTS, HELPERS, CHOICES, *REST = (cell.source for cell in PAGE.cells if cell.cell_type == "code")
@@ -237,7 +237,7 @@ def test_the_summary_accounts_for_every_row(page, capsys):
     assert answers_in(page, lines(content), na_values=[99]) == [3, 5]
     assert capsys.readouterr().out.splitlines()[1:] == [
         "The header is row 1. Rows below it: 2 answered,",
-        "3 blank, 2 marked as no answer, and 2 left out.",
+        "3 blank, 2 no answer, and 2 left out.",
         "Left out row 2, which says 'id': 'How was it?'.",
         "Left out row 10, which says 'total': '8'.",
         "The last answer is in row 9, which says '6': '5'.",
@@ -293,18 +293,22 @@ def test_a_question_is_told_from_answers_in_words(page, top):
 
 def test_a_row_that_could_be_an_answer_is_left_to_the_reader(page):
     content = lines("name,rating / ,Response / a,3 / b,5 / c,1 / Average,3")
-    with pytest.raises(ValueError, match=r"{2: 'Response'}.*leave_out="):
+    with pytest.raises(ValueError, match=r"{2: 'Response'}.*drop="):
         answers_in(page, content)
-    assert answers_in(page, content, leave_out=[2]) == [3, 5, 1]
+    for rows in [2], 2:
+        assert answers_in(page, content, drop=rows) == [3, 5, 1]
 
 
 NAMED = "name,rating / a,3 / b,5 / c,1 / d,2"
 NUMBERED = "id,rating / 1,3 / 2,5 / 3,1 / 4,2"
 
 
-def test_statistics_with_plain_labels_are_left_out(page):
-    content = lines(f"{NAMED} / Mean,2.75 / Median,2.5 / Std. dev.,1.71 / Count,4")
-    assert answers_in(page, content) == [3, 5, 1, 2]
+@pytest.mark.parametrize(
+    "foot",
+    ["Mean,2.75 / Median,2.5 / Std. dev.,1.71 / Count,4", "Mode,3 / Range,4 / Variance,2.92"],
+)
+def test_statistics_with_plain_labels_are_left_out(page, foot):
+    assert answers_in(page, lines(f"{NAMED} / {foot}")) == [3, 5, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -312,7 +316,6 @@ def test_statistics_with_plain_labels_are_left_out(page):
     [
         (f"{NAMED} / Mean,2.75 / Median,2.5 / SD,1.71 / Count,4", [8]),
         (f"{NAMED} / Mittelwert,2.75 / Streuung,1.71 / Anzahl,4", [6, 7, 8]),
-        (f"{NAMED} / Mínimo,1 / Máximo,5 / Media,2.75", [6, 7, 8]),
         (f"{NAMED} / 平均,2.75 / 歪度,0.75", [6, 7]),  # a skewness, which the page does not know
         (f"{NAMED} /  / Summe,11", [7]),
         (f"{NAMED} / ,2.75", [6]),
@@ -326,9 +329,29 @@ def test_statistics_with_plain_labels_are_left_out(page):
     ],
 )
 def test_other_statistics_are_refused_by_row_and_the_advice_works(page, content, rows):
-    with pytest.raises(ValueError, match=re.escape(f"Add {rows} to leave_out=")):
+    with pytest.raises(ValueError, match=r"statistics in rows .* in drop=") as refusal:
         read(page, lines(content))
-    assert answers_in(page, lines(content), leave_out=rows) == [3, 5, 1, 2]
+    assert [int(row) for row in re.findall(r"(\d+): '", str(refusal.value))] == rows
+    assert answers_in(page, lines(content), drop=rows) == [3, 5, 1, 2]
+
+
+def test_a_footer_that_starts_like_answers_is_refused_by_a_later_row(page):
+    content = lines(f"{NAMED} / Mínimo,1 / Máximo,5 / Media,2.75")
+    with pytest.raises(ValueError, match=r"{8: 'media'}.*list them and any others"):
+        read(page, content)
+    assert answers_in(page, content, drop=[6, 7, 8]) == [3, 5, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("content", "last"),
+    [
+        ("id,rating / R_1x,3 / R_2y,5 / R_z3,1 / R_4w,2 / R_abc,5", 5),
+        ("age,rating / 31,3 / 25,5 / 40,1 / 62,2 / ,5", 5),
+        ("rating / 3 / 5 / 1 / 2 / 3.5", 3.5),
+    ],
+)
+def test_an_unusual_first_cell_does_not_make_a_person_a_statistic(page, content, last):
+    assert answers_in(page, lines(content)) == [3, 5, 1, 2, last]
 
 
 @pytest.mark.parametrize(
@@ -340,13 +363,17 @@ def test_a_person_with_one_sign_of_a_statistic_is_kept_and_shown(page, last, ans
     assert f"last answer is in row 7, which says {last.lower()!r}" in capsys.readouterr().out
 
 
+def test_a_negative_answer_is_not_taken_for_a_large_one(page):
+    content = lines("name,rating / a,-3 / b,-5 / c,-1 / d,-2 / e,-1")
+    assert answers_in(page, content) == [-3, -5, -1, -2, -1]
+
+
 def test_a_person_taken_for_a_statistic_is_named_and_can_be_kept(page, capsys):
     content = lines(f"{NAMED} / Mean,4 / Max,5")
-    with pytest.raises(ValueError, match=r"rows {7: 'max'}.*keep= if they are people"):
+    with pytest.raises(ValueError, match=r"rows {7: 'max'}.*if not, give drop=\[\]"):
         read(page, content)
-    assert answers_in(page, content, keep=[7]) == [3, 5, 1, 2, 5]
+    assert answers_in(page, content, drop=[]) == [3, 5, 1, 2, 5]
     assert "Left out row 6, which says 'mean': '4'" in capsys.readouterr().out
-    assert answers_in(page, content, keep=[6, 7]) == [3, 5, 1, 2, 4, 5]
 
 
 def test_a_file_that_is_not_text_is_told_from_one_with_another_column(page):
