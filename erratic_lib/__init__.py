@@ -15,7 +15,7 @@ from .models._line._society import uniform_society
 from .models._line._sweep import sweep
 from .models._line._trajectory import Trajectory, paths, replay, simulate, span_counts
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Each module in models/ also answers to its path without the folders models/ and _line/. That gives
 # the short names, such as erratic_lib.plane, and every path that a released pickle can name.

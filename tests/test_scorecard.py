@@ -1,19 +1,10 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-import erratic_lib
 from erratic_lib import scorecard
 from erratic_lib.scorecard import parse, record
-
-RELEASES = "0.1.0", "0.2.0", "0.3.0"
-
-
-def stored_verdicts(release):
-    text = (Path(__file__).parent / "data" / f"verdicts-{release}.txt").read_text(encoding="utf-8")
-    return [line.replace("\\n", "\n") for line in text.splitlines()]
 
 
 @pytest.mark.parametrize(
@@ -93,14 +84,6 @@ def test_a_bad_row_of_the_claims_is_refused_by_name(row):
         scorecard._read_claims(table + row)
 
 
-def test_a_claim_that_no_release_checked_has_the_edition_of_this_version():
-    released = {parse(line).claim for release in RELEASES for line in stored_verdicts(release)}
-    coming = int(erratic_lib.__version__.split(".")[1])
-    for claim in scorecard.claims():
-        if claim.kind != "schematic":
-            assert claim.edition < coming if claim in released else claim.edition == coming, claim
-
-
 def test_a_proviso_qualifies_a_statement_that_holds(capsys):
     record("lemma", "proved by machine", "A note.", paper=True, proviso="at rest")
     check = parse(capsys.readouterr().out)
@@ -122,15 +105,6 @@ def test_a_finding_stands_in_place_of_the_title(capsys):
     output = capsys.readouterr().out
     assert output.startswith("[corrected; simulated] It holds with ≥: the paper prints ≤.\n")
     assert (parse(output).claim.id, parse(output).note) == ("theorem-5", "Check of this: a note.")
-
-
-@pytest.mark.parametrize("release", RELEASES)
-def test_a_releases_stored_verdicts_can_still_be_collected(release, tmp_path):
-    lines = stored_verdicts(release)
-    cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
-    (tmp_path / "all.ipynb").write_text(json.dumps({"cells": [cell]}))
-    found = [check for checks in scorecard.collect(tmp_path).values() for check in checks.values()]
-    assert sorted(map(str, found)) == sorted(lines)
 
 
 def test_the_gravest_verdict_wins():

@@ -3,13 +3,11 @@
 import importlib
 import inspect
 import json
-import pickle
 import pkgutil
 import re
 import shutil
 import venv
 from dataclasses import astuple
-from pathlib import Path
 from zipfile import ZipFile
 
 import numpy as np
@@ -17,46 +15,21 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 import erratic_lib as el
+from erratic_lib import scorecard
 from tests.helpers import ROOT, run_python
+from tests.promises.releases import (
+    CALLS,
+    CALLS_SINCE_0_2,
+    DATA,
+    LAWS,
+    VERSIONS,
+    functions,
+    names,
+    results,
+    verdicts,
+)
 
-DATA = Path(__file__).parent / "data"
-VERSIONS = "0.1.0", "0.2.0", "0.3.0"
 MODELS = "chain", "classical", "literal", "plane"
-X0 = [0, 1.5, 4.25, 60, 61.125, 300]
-CLOUD = [(0, 0), (9, 1), (4, 7), (5, 2), (-1, 5)]
-
-
-def society(n=400, core_span=500):
-    return el.uniform_society(n, core_span, rng=1)
-
-
-# The leaps here draw the same values before and after NumPy 2.5.
-CALLS = {
-    "society": lambda: el.uniform_society(5, 10, rng=1),
-    "simulate": lambda: el.simulate(X0, 0.2, 50_000, every=1000, rng=2),
-    "span_counts": lambda: el.span_counts(X0, 0.1, 3_000_000, rng=3),
-    "step": lambda: el.gathering_times(society(), 0.3, 70, method="step", rng=4),
-    "leap": lambda: el.gathering_times(society(), 0.1, 20, method="leap", rng=5),
-    "long leaps": lambda: el.gathering_times(society(1000, 1e9), 0.1, 5, rng=6),
-    "sweep": lambda: el.sweep([5, 60], [3, 900], [0, 0.2], 130, method="step", rng=7),
-    "auto": lambda: el.sweep([5, 400], 500, 0.1, 10, rng=8),
-    "plane": lambda: el.plane.simulate(CLOUD, 0.1, 30, hulls=True, rng=9),
-    "estimate": lambda: el.theory.expected_gathering_time(X0, 0),
-}
-CALLS_SINCE_0_2 = {
-    "paths": lambda: el.paths(X0, 0.2, 50_000, every=5000, rng=10),
-    "ties": lambda: el.simulate([0, 0, 0, 7, 7, 9.5], 0.3, 60, rng=11),
-    "collinear": lambda: el.plane.simulate(np.outer(X0, [3, 4]), 0.1, 30, rng=12),
-}
-LAWS = {
-    "time law": lambda: el.theory.gathering_time_law(X0, 0.1),
-    "span law": lambda: el.theory.span_law([0, 0.25, 0.25, 1.5], 0.1),
-}
-
-
-def results(version):
-    """The result of each call above that this version had, as it computed and pickled it."""
-    return pickle.loads((DATA / f"results-{version}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize("name", CALLS | CALLS_SINCE_0_2)
@@ -83,26 +56,15 @@ def test_a_pickled_law_gives_what_a_new_one_does(name, version):
     assert old.rvs(size=5, random_state=1).tolist() == new.rvs(size=5, random_state=1).tolist()
 
 
-def names(version):
-    """For each module that a version offered, its public names, and their parameters if any."""
-    return json.loads((DATA / f"names-{version}.json").read_text("utf-8"))
-
-
 def test_a_fresh_process_loads_the_pickles_and_imports_every_released_path():
-    files = sorted(map(str, DATA.glob("*.pickle")))
+    kinds = "functions", "results"
+    files = [str(DATA / f"{kind}-{version}.pickle") for kind in kinds for version in VERSIONS]
     modules = sorted({module for version in VERSIONS for module in names(version)})
     assert {"erratic_lib.literal", "erratic_lib.plane", "erratic_lib._proofs"} <= set(modules)
     lines = [f"import pickle; print(len(pickle.load(open({file!r}, 'rb'))))" for file in files]
     lines += [f"import {module}; {module}; from {module} import *" for module in modules]
     sizes = [len(each(version)) for each in (functions, results) for version in VERSIONS]
     assert run_python("\n".join(lines)).split() == list(map(str, sizes))
-
-
-def functions(version):
-    """What a version pickled: each public function, class and method by its ``module:name``,
-    some of `CALLS` as partials, and the methods bound to some of its `results`.
-    """
-    return pickle.loads((DATA / f"functions-{version}.pickle").read_bytes())
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -182,3 +144,22 @@ def test_old_pickles_offer_every_member(version):
     assert cloud.to_frame()["radius"].tolist() == cloud.radius.tolist()
     assert repr(run).startswith("<Trajectory of 6 agents: 51 rows to step 50000, gathered_at=")
     assert repr(cloud).startswith("<PlaneTrajectory of 5 agents: 30 steps")
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_releases_stored_verdicts_can_still_be_collected(version, tmp_path):
+    lines = verdicts(version)
+    cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
+    (tmp_path / "all.ipynb").write_text(json.dumps({"cells": [cell]}))
+    found = [check for checks in scorecard.collect(tmp_path).values() for check in checks.values()]
+    assert sorted(map(str, found)) == sorted(lines)
+
+
+def test_a_claims_edition_is_the_number_of_the_first_release_that_checked_it():
+    first_edition = {}
+    for edition, version in enumerate(VERSIONS, start=1):
+        for line in verdicts(version):
+            first_edition.setdefault(scorecard.parse(line).claim, edition)
+    for claim in scorecard.claims():
+        if claim.kind != "schematic":
+            assert claim.edition == first_edition.get(claim, len(VERSIONS) + 1), claim
