@@ -1,6 +1,6 @@
 PYTHON ?= python3
 # Relative paths only, so that the project can lie in a folder of any name.
-# -E ignores PYTHON* variables; tools/settings.py sets aside the other personal settings.
+# -E ignores PYTHON* variables; tools/notebooks/settings.py sets aside the other personal settings.
 RUN := .venv/bin/python -E -m
 READY := .venv/.ready
 # The environment holds absolute paths, so READY notes the folder for which it was made.
@@ -10,8 +10,7 @@ PYTEST := $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile
 NBVAL := --nbval book
 SEED ?= 1
 # The project's own files, so that a reader's script or notebook fails nothing.
-CODE := $$(grep -E '\.(py|ipynb)$$' tools/manifest.txt)
-TYPED := $$(grep -E '^(erratic_lib|tools|benchmarks)/.*\.py$$' tools/manifest.txt)
+CODE := $$($(RUN) tools.project .py .ipynb)
 
 # JupyterLab must start this environment's kernel, whatever else is installed.
 export JUPYTER_PREFER_ENV_PATH := 1
@@ -31,7 +30,7 @@ test: lint
 lint: $(READY)
 	$(RUN) ruff check $(CODE)
 	$(RUN) ruff format --check $(CODE)
-	$(RUN) mypy $(TYPED)
+	$(RUN) mypy
 
 unit: $(READY)
 	$(PYTEST)
@@ -43,10 +42,10 @@ reseed: $(READY)  ## rerun every check with other random numbers; SEED=2 or SEED
 	BOOK_SEED="$(SEED)" $(RUN) tools.reseed $(ONLY)
 
 faults: $(READY)  ## break what each verdict vouches for, and see that verdict fail
-	$(RUN) tools.faults $(ONLY)
+	$(RUN) tools.verify.faults $(ONLY)
 
 refresh: $(READY)  ## rewrite the stored outputs; ONLY=book/x.ipynb limits it
-	$(RUN) tools.execute $(ONLY)
+	$(RUN) tools.notebooks.execute $(ONLY)
 
 pdf: $(READY)
 	$(RUN) tools.build pdf --stored

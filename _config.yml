@@ -32,7 +32,7 @@ latex:
 
 sphinx:
   local_extensions:
-    tools.sphinx_extension: .
+    tools.site.extension: .
   config:
     # Jupyter Book's default list, less Thebe, whose script fails offline.
     extensions:
@@ -48,7 +48,7 @@ sphinx:
       - sphinx_external_toc
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
-      - tools.sphinx_extension
+      - tools.site.extension
     # Figures keep the paper's numbers, which their captions carry.
     numfig: false
     bibtex_reference_style: author_year

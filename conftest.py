@@ -8,9 +8,10 @@ import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
 
-from tools import manifest
-from tools.machine import ROOT, cores, private_sockets
-from tools.settings import ignore_personal_settings
+from tools import project
+from tools.notebooks.machine import cores, private_sockets
+from tools.notebooks.settings import ignore_personal_settings
+from tools.project import ROOT
 
 ignore_personal_settings()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -27,9 +28,9 @@ class BookKernel(KernelManager):
     def start_kernel(self, **options):
         path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
         options["env"] = os.environ | {"PYTHONPATH": path}
-        options["extra_arguments"] = ["--ext=tools.figure_text"]
+        options["extra_arguments"] = ["--ext=tools.verify.figure_text"]
         if Path(options.get("cwd") or ".").resolve() == ROOT / "book":
-            options["extra_arguments"].append("--ext=tools.ledger")
+            options["extra_arguments"].append("--ext=tools.verify.ledger")
         super().start_kernel(**options)
 
 
@@ -45,7 +46,7 @@ def pytest_ignore_collect(collection_path):
     """A notebook that a reader left in the project is no test. None leaves the choice to pytest."""
     path = collection_path.resolve()
     is_notebook_here = path.suffix == ".ipynb" and path.is_relative_to(ROOT)
-    return (is_notebook_here and path not in manifest.notebooks()) or None
+    return (is_notebook_here and path not in project.notebooks()) or None
 
 
 def pytest_runtest_setup(item):

@@ -7,6 +7,7 @@ import csv
 import html
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
@@ -219,14 +220,19 @@ def _checks_by_cell(path: Path) -> list[list[Check]]:
     return found
 
 
-def collect(folder: str | Path) -> dict[Claim, dict[str, Check]]:
-    """Each claim's checks, by `anchor`, from the outputs of the notebooks in ``folder``."""
+def collect(
+    folder: str | Path, *, only: Iterable[str] | None = None
+) -> dict[Claim, dict[str, Check]]:
+    """Each claim's checks, by `anchor`, from the outputs of the notebooks in ``folder``.
+
+    ``only`` names the notebooks to read, without ``.ipynb``, where others lie among them.
+    """
     found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
-    # In the project, its list of files tells the chapters from a reader's own notebooks.
-    listed = Path(folder).resolve().parent / "tools" / "manifest.txt"
-    own = listed.read_text("utf-8").splitlines() if listed.exists() else None
-    paths = (p for p in Path(folder).glob("*.ipynb") if own is None or f"book/{p.name}" in own)
-    for path in sorted(paths):
+    paths = sorted(Path(folder).glob("*.ipynb"))
+    if only is not None:
+        wanted = set(only)
+        paths = [path for path in paths if path.stem in wanted]
+    for path in paths:
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)
         for position, check in enumerate(checks_in_order, start=1):
             found[check.claim][anchor(path.stem, position)] = check

@@ -1,16 +1,26 @@
 """What several test files share: random societies, and the literal rule's history."""
 
+import re
 import subprocess
 import sys
 from fractions import Fraction
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
 
 from erratic_lib import literal
+from erratic_lib.scorecard import collect
+from tools import project
+from tools.project import ROOT
 
-ROOT = Path(__file__).parents[1]
+LIBRARY = [ROOT / name for name in project.files() if re.fullmatch(r"erratic_lib/.*\.py", name)]
+
+
+@cache
+def book_results():
+    """Each result's checks, as the book's notebooks store them."""
+    return collect(ROOT / "book", only=[path.stem for path in project.notebooks()])
 
 
 @st.composite

@@ -6,10 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tools import manifest
-from tools.execute import execute_all
-from tools.machine import ROOT
-from tools.settings import ignore_personal_settings
+from tools import project
+from tools.notebooks.execute import execute_all
+from tools.notebooks.settings import ignore_personal_settings
+from tools.project import ROOT
 
 # Sphinx keeps nearly all that it makes, so looking for garbage only costs time.
 _JUPYTER_BOOK = "import gc, tools; gc.disable(); from jupyter_book.cli.main import main; main()"
@@ -25,10 +25,7 @@ def stage(output: Path) -> Path:
     """Copy the book's sources under ``output`` and return the copy."""
     source = output / "_build" / "source"
     shutil.rmtree(source, ignore_errors=True)
-    manifest.copy(source, ("book/", "_config.yml", "_toc.yml"))
-    if others := manifest.left_out():
-        print(f"Left out, as not the project's own: {', '.join(others)}.")
-        print(f"Should one be published? {manifest.HOW_TO_UPDATE}", flush=True)
+    project.copy(source, ("book/", "_config.yml", "_toc.yml"))
     return source
 
 
@@ -38,7 +35,7 @@ def build(source: Path, output: Path, builder: str = "html") -> Path:
         shutil.rmtree(output / "_build" / stale, ignore_errors=True)
     command = [sys.executable, "-c", _JUPYTER_BOOK, "build"]
     options = ["--path-output", str(output), "--builder", builder, "-W", "-n", "--keep-going", "-q"]
-    # From the root, so that Sphinx can import tools.sphinx_extension.
+    # From the root, so that Sphinx can import tools.site.extension.
     if subprocess.run([*command, str(source), *options], cwd=ROOT, check=False).returncode:
         sys.exit("The book did not build cleanly; see the messages above.")
     return output / "_build" / builder

@@ -13,10 +13,11 @@ import nbformat
 
 from erratic_lib.checks import FALSE_ALARM
 from erratic_lib.scorecard import _checks_by_cell
-from tools import ledger, shell
-from tools.execute import chosen_notebooks, in_fresh_processes, is_summary
-from tools.machine import ROOT
-from tools.settings import ignore_personal_settings
+from tools.notebooks import shell
+from tools.notebooks.execute import chosen_notebooks, in_fresh_processes, is_summary
+from tools.notebooks.settings import ignore_personal_settings
+from tools.project import ROOT
+from tools.verify import ledger
 
 FOLDER = ROOT / "_build" / "reseed"
 SAFE_MARGIN = 4

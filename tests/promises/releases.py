@@ -11,8 +11,7 @@ from functools import partial
 import numpy as np
 
 import erratic_lib as el
-from erratic_lib.scorecard import collect
-from tests.helpers import ROOT
+from tests.helpers import ROOT, book_results
 
 DATA = ROOT / "tests" / "data"
 VERSIONS = sorted(
@@ -126,7 +125,7 @@ def record_this_version():
         pickled["bound"][name] = getattr(computed[result], method)
     (DATA / f"functions-{version}.pickle").write_bytes(pickle.dumps(pickled))
 
-    checks = (check for claim in collect(ROOT / "book").values() for check in claim.values())
+    checks = (check for claim in book_results().values() for check in claim.values())
     lines = (str(check).replace("\n", "\\n") + "\n" for check in checks)
     (DATA / f"verdicts-{version}.txt").write_text("".join(lines), "utf-8")
 

@@ -15,7 +15,7 @@ from locket import lock_file
 from playwright.sync_api import expect, sync_playwright
 
 from tests import strays
-from tools import manifest
+from tools import project
 
 # Playwright's limits, in milliseconds: so long that they end a hang, and never a slow test.
 PATIENCE = 300_000
@@ -41,20 +41,17 @@ def site_folder(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     output = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "site"
     output.mkdir(exist_ok=True)
-    project = output / "project"
+    copy = output / "project"
     with lock_file(output / "lock"):
         if not (output / "built").exists():
-            shutil.rmtree(project, ignore_errors=True)
-            try:
-                manifest.copy(project)
-            except SystemExit as error:
-                pytest.fail(str(error))
-            strays.plant(project)
+            shutil.rmtree(copy, ignore_errors=True)
+            project.copy(copy)
+            strays.plant(copy)
             command = [sys.executable, "-E", "-m", "tools.build", "html", "--stored"]
-            if subprocess.run(command, cwd=project).returncode:
-                pytest.fail(f"The build failed. Is a new file unlisted? {manifest.HOW_TO_UPDATE}")
+            if subprocess.run(command, cwd=copy).returncode:
+                pytest.fail("The site did not build; see Sphinx's messages in the captured output.")
             (output / "built").touch()
-    return project / "_build" / "html"
+    return copy / "_build" / "html"
 
 
 @pytest.fixture(scope="session")

@@ -5,9 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from erratic_lib.scorecard import anchor, collect, overall_verdict
+from erratic_lib.scorecard import anchor, overall_verdict
+from tests.helpers import book_results
 from tests.site.pages import parsed
-from tools.machine import ROOT
 
 PLAIN_QUOTES = str.maketrans("‘’“”", "''\"\"")
 RELEASED_PAGES = """
@@ -61,7 +61,7 @@ def test_the_index_leads_to_every_numbered_statement(site_folder):
 
 
 def test_each_row_of_the_scorecard_leads_to_its_statement_and_to_its_checks(site_folder):
-    results = collect(ROOT / "book")
+    results = book_results()
     rows = parsed(site_folder / "book/scorecard.html").select("tr:has(a[href*='#check-'])")
     by_id = {row.td.a["href"].partition("#")[2]: row for row in rows}
     assert sorted(by_id) == sorted(claim.id for claim in results)

@@ -6,7 +6,8 @@ import nbformat
 import pytest
 from pybtex.database import Entry, Person
 
-from tools import lone_chapter, manifest
+from tools import project
+from tools.site import lone_chapter
 
 BOOK = lone_chapter.Book(
     titles={
@@ -50,7 +51,7 @@ def test_what_needs_the_rest_of_the_book_becomes_plain_words(written, shown):
     assert lone_chapter.standing_alone(notebook, "book/here", BOOK)["cells"][1]["source"] == shown
 
 
-@pytest.fixture(scope="module", params=manifest.notebooks(), ids=lambda path: path.stem)
+@pytest.fixture(scope="module", params=project.notebooks(), ids=lambda path: path.stem)
 def chapter(request, site_folder):
     """The original, and the download."""
     download = nbformat.read(site_folder / "_sources/book" / request.param.name, 4)

@@ -4,18 +4,19 @@ from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
-import yaml
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
 from playwright.sync_api import expect
 
-from erratic_lib.scorecard import anchor, collect
+from erratic_lib.scorecard import _checks_by_cell, anchor
+from tests.helpers import book_results
 from tests.site.pages import parsed
-from tools.machine import ROOT
+from tools import project
+from tools.project import ROOT
 
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-PAGES = [TOC["root"]] + [chapter["file"] for part in TOC["parts"] for chapter in part["chapters"]]
-CHAPTERS = [name for name in PAGES if re.match(r"book/(\d|past_|appendix_)", name)]
+PAGES = [f"book/{page.stem}" for page in project.pages()]
+# A chapter is a page that gives verdicts.
+CHAPTERS = [f"book/{path.stem}" for path in project.notebooks() if any(_checks_by_cell(path))]
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 390, "height": 800}
 LAYOUT = (ROOT / "tests/site/layout.js").read_text(encoding="utf-8")
 UNRENDERED = r"\\[a-zA-Z(\[]|\$|\{(glue|cite|ref)|\]\(|:::|\*\*"
@@ -113,7 +114,7 @@ def test_a_figure_is_as_dark_as_its_page(visit, scheme):
 
 
 def test_a_result_has_one_line_in_a_chapter_and_says_nothing_twice(site_folder):
-    results = collect(ROOT / "book")
+    results = book_results()
     for name in CHAPTERS:
         page, prefix = parsed(site_folder / f"{name}.html"), anchor(name.removeprefix("book/"), "")
         here = [checks for checks in results.values() if any(t.startswith(prefix) for t in checks)]

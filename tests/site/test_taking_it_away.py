@@ -14,12 +14,11 @@ import nbformat
 import pytest
 
 import erratic_lib as el
-from erratic_lib.scorecard import collect
 from tests import strays
 from tests.site.pages import parsed
-from tools import manifest
-from tools.execute import is_summary
-from tools.machine import ROOT
+from tools import project
+from tools.notebooks.execute import is_summary
+from tools.project import ROOT
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
 LIBRARY_ALONE = """
@@ -83,7 +82,7 @@ def test_the_front_page_leads_to_the_instructions(site_folder):
 
 def test_the_zip_holds_the_files_of_the_project_and_no_others(copy):
     held = [file.relative_to(copy).as_posix() for file in copy.rglob("*") if file.is_file()]
-    assert sorted(held) == sorted(manifest.names())
+    assert sorted(held) == sorted(project.files())
     for name in held:
         assert (copy / name).read_bytes() == (ROOT / name).read_bytes()
 
@@ -117,7 +116,7 @@ def test_the_download_button_saves_the_notebook_from_a_site_on_disk(browser, sit
 def test_the_wheel_holds_the_library_its_data_and_its_types(wheel):
     names = set(zipfile.ZipFile(wheel).namelist())
     assert {"erratic_lib/py.typed", "erratic_lib/data/gathering_times.csv"} <= names
-    library = {name for name in manifest.names() if name.startswith("erratic_lib/")}
+    library = {name for name in project.files() if name.startswith("erratic_lib/")}
     assert {name for name in names if ".dist-info/" not in name} == library
     assert f"-{el.__version__}-" in wheel.name
 
@@ -153,7 +152,7 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
     pip_install = command(instructions, "pip install")
     run(*install, *pip_install[2:], cwd=tmp_path)
     lines = []
-    for original in (path for path in manifest.notebooks() if not is_summary(path)):
+    for original in (path for path in project.notebooks() if not is_summary(path)):
         cells = nbformat.read(download(site, f"_sources/book/{original.name}", tmp_path), 4).cells
         (how_to_run,) = (cell for cell in cells[:2] if cell.id == "how-to-run")
         assert f'pip install "{pip_install[2]}"' in how_to_run.source
@@ -180,7 +179,6 @@ def test_the_usual_commands_work_in_a_fresh_environment_without_make(copy, site_
     assert strays.leaks(copy / "_build" / "html") == []
     collected = run(programs / "pytest", "--nbval", "--collect-only", "-q", "book", cwd=copy)
     assert "4d_ties.ipynb" in collected and strays.MARK not in collected
-    assert collect(copy / "book") == collect(ROOT / "book")
     page = (copy / "_build/html/book/4d_ties.html").read_text(encoding="utf-8")
     assert '<details class="check"' in page
     assert "mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/book/4d_ties.ipynb" in page

@@ -6,9 +6,10 @@ import pytest
 from scipy import stats
 
 from erratic_lib.checks import z_limit
-from tests.test_tools import tool, write
-from tools import ledger, reseed
-from tools.machine import ROOT
+from tests.tools.test_tools import tool, write
+from tools import reseed
+from tools.project import ROOT
+from tools.verify import ledger
 
 CELLS = [
     "import os\nfrom erratic_lib.checks import agrees, z_limit\n"
@@ -26,7 +27,7 @@ def report(tmp_path_factory):
     project = tmp_path_factory.mktemp("project")
     shutil.copytree(ROOT / "tools", project / "tools")
     notebook = write(project / "small.ipynb", CELLS)
-    assert tool("tools.execute", notebook).returncode == 0
+    assert tool("tools.notebooks.execute", notebook).returncode == 0
     result = tool("tools.reseed", notebook, cwd=project, BOOK_SEED="1-2 3")
     assert result.returncode == 1, result.stderr
     return result.stdout

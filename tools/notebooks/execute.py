@@ -11,9 +11,10 @@ from typing import TypeVar
 
 import nbformat
 
-from tools import manifest, shell
-from tools.machine import CAN_FORK, cores
-from tools.settings import ignore_personal_settings
+from tools import project
+from tools.notebooks import shell
+from tools.notebooks.machine import CAN_FORK, cores
+from tools.notebooks.settings import ignore_personal_settings
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LANGUAGE = {"name": "python", "file_extension": ".ipynb", "pygments_lexer": "ipython3"}
@@ -33,7 +34,7 @@ def in_fresh_processes(work: Callable[[Path], Result], paths: Iterable[Path]) ->
     context: multiprocessing.context.BaseContext = multiprocessing.get_context("spawn")
     if CAN_FORK:
         context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload(["tools.preload"])
+        context.set_forkserver_preload(["tools.notebooks.preload"])
     order = sorted(paths, key=lambda path: (*SLOWEST, path.stem).index(path.stem))
     with ProcessPoolExecutor(min(cores(), 4), context, max_tasks_per_child=1) as pool:
         yield from pool.map(work, order)
@@ -68,7 +69,7 @@ def execute_all(paths: Iterable[Path]) -> None:
 
 def chosen_notebooks() -> list[Path]:
     """The notebooks named on the command line, or else the whole book."""
-    chosen = [Path(name) for name in sys.argv[1:]] or manifest.notebooks()
+    chosen = [Path(name) for name in sys.argv[1:]] or project.notebooks()
     for path in chosen:
         if path.suffix != ".ipynb" or not path.is_file():
             sys.exit(f"{path} is not a notebook")

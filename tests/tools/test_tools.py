@@ -12,8 +12,11 @@ import nbformat
 import pytest
 
 from tests.helpers import run_python
-from tools import build, faults, machine, sphinx_extension
-from tools.machine import ROOT
+from tools import build
+from tools.notebooks import machine
+from tools.project import ROOT
+from tools.site import extension
+from tools.verify import faults
 
 CELLS = [
     "from erratic_lib.checks import glue\nprint(6 * 7)",
@@ -79,7 +82,7 @@ def write(path, sources):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("notebooks")
     paths = write(folder / "small.ipynb", CELLS), write(folder / "verdicts.ipynb", VERDICTS)
-    assert tool("tools.execute", *paths).returncode == 0
+    assert tool("tools.notebooks.execute", *paths).returncode == 0
     return folder
 
 
@@ -113,16 +116,16 @@ def test_an_error_while_showing_a_result_fails_the_rerun(tmp_path):
     table = "class Table:\n    def _repr_html_(self):\n        raise OSError('no HTML')\nTable()"
     figure = "import matplotlib.pyplot as plt\nplt.title(r'$\\nonsense$');"
     paths = write(tmp_path / "table.ipynb", [table]), write(tmp_path / "figure.ipynb", [figure])
-    result = tool("tools.execute", *paths)
+    result = tool("tools.notebooks.execute", *paths)
     assert result.returncode == 1
     assert "OSError: no HTML" in result.stderr
     assert "Unknown symbol" in result.stderr
 
 
 def test_sphinx_forks_only_where_that_is_safe(monkeypatch):
-    monkeypatch.setattr(sphinx_extension, "CAN_FORK", False)
+    monkeypatch.setattr(extension, "CAN_FORK", False)
     app = SimpleNamespace(extensions={})
-    sphinx_extension.use_all_cores(app, None)
+    extension.use_all_cores(app, None)
     assert app.parallel == 1
 
 
@@ -130,7 +133,7 @@ def test_sphinx_forks_only_where_that_is_safe(monkeypatch):
 def test_a_background_job_hears_the_tests_ctrl_c():
     code = """
 import signal
-from tools.settings import ignore_personal_settings
+from tools.notebooks.settings import ignore_personal_settings
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 ignore_personal_settings()
 try:
@@ -174,7 +177,7 @@ def test_refreshing_changes_no_byte_and_a_failed_one_leaves_its_notebook_alone(
     before = good.read_bytes(), broken.read_bytes()
     long = tmp_path / ("t" * 94)
     long.mkdir()
-    result = tool("tools.execute", good, broken, TMPDIR=str(long), **untidy)
+    result = tool("tools.notebooks.execute", good, broken, TMPDIR=str(long), **untidy)
     assert "good.ipynb" in result.stdout
     assert "ZeroDivisionError" in result.stderr
     assert (good.read_bytes(), broken.read_bytes()) == before
@@ -190,7 +193,7 @@ def project(folder, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
 def test_a_fault_counts_only_when_its_own_verdict_fails(folder, project):
     (project / "tests/faults/verdicts.toml").write_text(FAULTS)
-    result = tool("tools.faults", folder / "verdicts.ipynb", cwd=project)
+    result = tool("tools.verify.faults", folder / "verdicts.ipynb", cwd=project)
     assert result.returncode == 1
     assert "lemma 1 was not reached" in result.stdout
     assert "theorem-1 1 survived" in result.stdout

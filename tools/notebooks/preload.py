@@ -4,8 +4,14 @@ import gc
 import importlib
 
 _LIBRARIES = (
-    *("erratic_lib.checks", "erratic_lib.plots", "tools.figure_text", "tools.shell"),
-    *("matplotlib.pyplot", "pandas", "scipy.sparse.linalg", "scipy.stats"),
+    "erratic_lib.checks",
+    "erratic_lib.plots",
+    "matplotlib.pyplot",
+    "pandas",
+    "scipy.sparse.linalg",
+    "scipy.stats",
+    "tools.notebooks.shell",
+    "tools.verify.figure_text",
 )
 
 

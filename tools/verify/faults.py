@@ -23,9 +23,9 @@ import nbformat
 import numpy as np
 
 from erratic_lib import scorecard
-from tools.execute import chosen_notebooks, in_fresh_processes
-from tools.machine import ROOT
-from tools.settings import ignore_personal_settings
+from tools.notebooks.execute import chosen_notebooks, in_fresh_processes
+from tools.notebooks.settings import ignore_personal_settings
+from tools.project import ROOT
 
 _CPU_SECONDS = 120  # a fault can make a loop endless
 _CAUGHT, _SURVIVED, _NOT_REACHED = 10, 11, 12

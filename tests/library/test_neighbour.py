@@ -9,8 +9,7 @@ import numba
 import pytest
 
 from erratic_lib._support._compile import kernel
-from tests.helpers import ROOT, run_python
-from tools import manifest
+from tests.helpers import LIBRARY, ROOT, run_python
 
 UNTOUCHED = """
 import multiprocessing, os, random, numba, numpy as np, erratic_lib as el
@@ -124,7 +123,7 @@ def test_a_cached_kernel_is_dropped_when_a_constant_in_another_file_changes(libr
 def test_kernels_import_only_from_files_that_the_cache_watches():
     engine = list((ROOT / "erratic_lib" / "models" / "_engine").glob("*.py"))
     watched = {"_compile", "_exact", *(source.stem for source in engine)}
-    for source in manifest.files("erratic_lib", ".py"):
+    for source in LIBRARY:
         nodes = ast.walk(ast.parse(source.read_text("utf-8")))
         imports = {
             str(node.module).rpartition(".")[2]: {alias.name for alias in node.names}

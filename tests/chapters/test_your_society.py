@@ -15,7 +15,7 @@ import pytest
 
 pytestmark = pytest.mark.filterwarnings("error:the last answer", "error::DeprecationWarning")
 
-PAGE = nbformat.read(Path(__file__).parents[1] / "book" / "your_society.ipynb", 4)
+PAGE = nbformat.read(Path(__file__).parents[2] / "book" / "your_society.ipynb", 4)
 IMPORTS, HELPERS, CHOICES, *REST = (cell.source for cell in PAGE.cells if cell.cell_type == "code")
 RNG = np.random.default_rng(0)
 

@@ -8,19 +8,17 @@ from io import BytesIO
 import nbformat
 import numpy as np
 import pytest
-import yaml
 from PIL import Image
 
-from erratic_lib.scorecard import EVIDENCE, claims, collect
-from tools import faults, manifest
-from tools.machine import ROOT
+from erratic_lib.scorecard import EVIDENCE, claims
+from tests.helpers import book_results
+from tools import project
+from tools.project import ROOT
+from tools.verify import faults
 
 BOOK = ROOT / "book"
-NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in manifest.notebooks()}
-PARTS = {
-    part["caption"]: [chapter["file"].removeprefix("book/") for chapter in part["chapters"]]
-    for part in yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))["parts"]
-}
+NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in project.notebooks()}
+PARTS = {caption: [page.stem for page in pages] for caption, pages in project.parts().items()}
 OURS, APPENDICES = PARTS["Past the paper (our results)"], PARTS["Appendices"]
 CHAPTERS = [name for name in [*PARTS["The paper"], *OURS, "your_society"] if name in NOTEBOOKS]
 
@@ -113,7 +111,7 @@ def test_every_verdict_has_a_planted_fault_and_follows_the_books_seed(name):
 
 
 def test_all_checks_of_a_result_agree_and_say_what_was_done():
-    for claim, checks in collect(BOOK).items():
+    for claim, checks in book_results().items():
         assert claim.kind != "schematic"
         assert len({check.verdict for check in checks.values()}) == 1, claim
         assert {check.evidence for check in checks.values()} <= set(EVIDENCE[2:]), claim
@@ -128,14 +126,14 @@ def test_the_list_has_everything_that_the_paper_numbers():
 
 
 def test_every_check_states_its_finding_as_a_sentence():
-    for claim, checks in collect(BOOK).items():
+    for claim, checks in book_results().items():
         findings = {(target.rpartition("-")[0], check.finding) for target, check in checks.items()}
         assert len(findings) == len(dict(findings)), f"{claim.id} has two findings in one chapter"
         assert all(finding.endswith(".") for _, finding in findings), claim
 
 
 def test_a_verdict_is_a_sentence_without_raw_powers():
-    for claim, checks in collect(BOOK).items():
+    for claim, checks in book_results().items():
         assert not any(re.search(r"\^|\*\*", str(check)) for check in checks.values()), claim
 
 

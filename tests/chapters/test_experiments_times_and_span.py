@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from erratic_lib import theory
-from tools.machine import ROOT
+from tools.project import ROOT
 
 TIMES, SPAN = "5a_gathering_times", "5b_span"
 INVITATION = "# Change these, and run this cell again."

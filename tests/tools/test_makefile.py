@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from tools.machine import ROOT
+from tools.project import ROOT
 
 pytestmark = pytest.mark.skipif(not shutil.which("make"), reason="needs make")
 # Stands in for the environment's Python, and shows what it was asked to do.

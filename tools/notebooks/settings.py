@@ -6,7 +6,7 @@ import shutil
 import signal
 import tempfile
 
-from tools.machine import shorten_temporary_path
+from tools.notebooks.machine import shorten_temporary_path
 
 # Variables that start like this can change what a notebook or a test prints, draws or checks.
 _PERSONAL = (

@@ -9,7 +9,7 @@ from docutils import nodes
 from sphinx.transforms import SphinxTransform
 
 from erratic_lib.scorecard import Check, anchor, parse
-from tools.lecture import Fold, code_cells, fold, following
+from tools.site.lecture import Fold, code_cells, fold, following
 
 
 def verdict_line(checks: list[Check]) -> nodes.inline:

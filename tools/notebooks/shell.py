@@ -82,7 +82,7 @@ def start() -> Shell:
     """This process's shell."""
     import pandas as pd
 
-    from tools import figure_text
+    from tools.verify import figure_text
 
     pd.options.display.max_columns = 20  # what pandas chooses in a kernel
     settings = {"colors": "nocolor", "display_pub_class": _Publisher, "displayhook_class": _Result}

@@ -8,7 +8,7 @@ import nbformat
 import numpy as np
 import pytest
 
-from tools.machine import ROOT
+from tools.project import ROOT
 
 LINE, PLANE = "5c_trajectories", "6_plane"
 INVITATION = "# Change these, and run this cell again.\n"

@@ -1,12 +1,20 @@
 """What the book adds to Sphinx, and the settings that _config.yml cannot express."""
 
+import shutil
+from pathlib import Path
+
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-from tools import lecture, manifest
-from tools.downloads import write_downloads
-from tools.machine import CAN_FORK, cores
-from tools.verdict_lines import VerdictLines
+from tools import project
+from tools.notebooks.machine import CAN_FORK, cores
+from tools.project import ROOT
+from tools.site import lecture
+from tools.site.downloads import write_downloads
+from tools.site.verdict_lines import VerdictLines
+
+_ASSETS = "book/_static/"
+_AFTER_THE_THEME = 800
 
 
 def adjust_theme(app: Sphinx, config: Config) -> None:
@@ -15,11 +23,24 @@ def adjust_theme(app: Sphinx, config: Config) -> None:
     options["navbar_persistent"] = []  # or the search bar appears twice
     if not options.get("repository_url"):
         options["launch_buttons"] = {}
-    # File by file, since Sphinx would publish whatever else lies in the folders.
-    config.include_patterns = manifest.names()
-    config.html_static_path = [n for n in manifest.names() if n.startswith("book/_static/")]
-    styles = manifest.files("book/_static", ".css")
-    config.html_css_files = [*config.html_css_files, *((style.name, {}) for style in styles)]
+
+
+def read_own_pages(app: Sphinx, config: Config) -> None:
+    config.include_patterns = project.files()
+
+
+def copy_own_assets(app: Sphinx) -> None:
+    """File by file, since `html_static_path` would publish whatever else lies in the folder."""
+    if app.builder.format != "html":
+        return
+    for name in project.files():
+        if name.startswith(_ASSETS):
+            asset = name.removeprefix(_ASSETS)
+            target = Path(app.outdir, "_static", asset)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(ROOT / name, target)
+            if asset.endswith(".css"):
+                app.add_css_file(asset, priority=_AFTER_THE_THEME)
 
 
 def use_all_cores(app: Sphinx, config: Config) -> None:
@@ -33,6 +54,8 @@ def use_all_cores(app: Sphinx, config: Config) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", use_all_cores)
     app.connect("config-inited", adjust_theme)
+    app.connect("config-inited", read_own_pages)
+    app.connect("builder-inited", copy_own_assets)
     app.connect("build-finished", write_downloads)
     app.add_js_file("moved.js")
     app.add_js_file("page.js")

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import erratic_lib as el
 from erratic_lib import plots
-from tools.figure_text import describe
+from tools.verify.figure_text import describe
 
 X = np.arange(1.0, 10)
 DRAWINGS = {

@@ -10,7 +10,7 @@ import pytest
 
 from erratic_lib import literal
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 CHAPTERS = "5a_gathering_times", "5b_span", "5c_trajectories"
 
 

@@ -8,10 +8,10 @@ import nbformat
 import pytest
 
 from erratic_lib.scorecard import claims
-from tools import manifest
-from tools.machine import ROOT
+from tools import project
+from tools.project import ROOT
 
-NOTEBOOKS = manifest.notebooks()
+NOTEBOOKS = project.notebooks()
 CHANGES_IN_PLACE = {"add", "append", "clear", "extend", "insert", "pop", "remove", "sort", "update"}
 
 

@@ -12,12 +12,11 @@ import pytest
 
 import erratic_lib as el
 from erratic_lib._support import _progress
-from tests.helpers import ROOT, run_python
-from tools import manifest
+from tests.helpers import LIBRARY, ROOT, run_python
 
 MODULES = [
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    for file in manifest.files("erratic_lib", ".py")
+    for file in LIBRARY
 ]
 
 

@@ -8,8 +8,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from hatchling.builders.wheel import WheelBuilder
 from sphinx.application import Sphinx
 
-from tools import lone_chapter, manifest
-from tools.machine import ROOT
+from tools import project
+from tools.project import ROOT
+from tools.site import lone_chapter
 
 PROJECT = "erratic-extremism"
 _HOW_TO_RUN_A_CHAPTER = """\
@@ -35,7 +36,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     folder.mkdir()
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(folder), versions=["standard"])
     with ZipFile(folder / f"{PROJECT}.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for name in manifest.require_all():
+        for name in project.files():
             archive.write(ROOT / name, f"{PROJECT}/{name}")
     book = _what_sphinx_knows(app)
     for page in book.titles:

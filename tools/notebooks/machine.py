@@ -6,7 +6,6 @@ import tempfile
 import uuid
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
 # Elsewhere, forking a process that has done our imports is unsafe, or impossible.
 CAN_FORK = sys.platform == "linux"
 # A Unix socket's path holds about 100 bytes, and its owner adds up to 60 to the folder's.

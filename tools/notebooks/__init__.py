@@ -1,0 +1,1 @@
+"""Rerunning notebooks: side by side, and the same on every machine."""
