@@ -65,3 +65,34 @@ def test_distribution_fit_sees_the_bins_the_tail_and_the_impossible():
     assert not checks.fits_distribution(np.append(sample, 0), law)
     with pytest.raises(ValueError, match="too small"):
         checks.fits_distribution(sample[:5], law)
+
+
+@pytest.mark.parametrize(
+    ("options", "culprit"),
+    [
+        *(({"batches": batches}, "batches") for batches in (1, 0, -3, np.nan)),
+        *(({"among": among}, "among") for among in (np.nan, np.inf)),
+    ],
+    ids=str,
+)
+def test_a_limit_that_would_be_no_number_is_an_error_and_not_a_pass(options, culprit):
+    with pytest.raises(ValueError, match=f"{culprit} must"):
+        checks.agrees(100, 0.001, 1, **options)
+    with pytest.raises(ValueError, match=f"{culprit} must"):
+        checks.is_positive(100, 0.001, **options)
+
+
+def test_two_batches_are_enough_to_decide():
+    assert checks.agrees(1.5, 1, 1, batches=2)
+    assert not checks.agrees(100, 0.001, 1, batches=2)
+
+
+@pytest.mark.parametrize("comparisons", [0, -1, np.nan, np.inf])
+def test_a_limit_needs_a_count_of_comparisons(comparisons):
+    with pytest.raises(ValueError, match="comparisons must"):
+        checks.z_limit(comparisons)
+
+
+def test_no_sample_fits_a_law_that_holds_nan():
+    with pytest.raises(ValueError, match="NaN"):
+        checks.fits_distribution(np.repeat([0, 1, 2], 100), [0.3, 0.3, np.nan])
