@@ -17,10 +17,20 @@ from .models._line._trajectory import Trajectory, paths, replay, simulate, span_
 
 __version__ = "0.5.0"
 
-# Each module in models/ also answers to its path without the folders models/ and _line/. That gives
-# the short names, such as erratic_lib.plane, and every path that a released pickle can name.
-for _name in [_name for _name in _sys.modules if _name.startswith("erratic_lib.models.")]:
-    _sys.modules[_name.replace(".models.", ".").replace("._line.", ".")] = _sys.modules[_name]
+# The models' short names, and the paths by which pickles of earlier releases name their code.
+_ALIASES = {
+    "chain": "models.chain",
+    "classical": "models.classical",
+    "literal": "models.literal",
+    "plane": "models.plane",
+    "plane._simulate": "models.plane._simulate",
+    "_gathering": "models._line._gathering",
+    "_society": "models._line._society",
+    "_sweep": "models._line._sweep",
+    "_trajectory": "models._line._trajectory",
+}
+for _alias, _home in _ALIASES.items():
+    _sys.modules[f"erratic_lib.{_alias}"] = _sys.modules[f"erratic_lib.{_home}"]
 
 __all__ = [
     "Trajectory",

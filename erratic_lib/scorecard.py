@@ -38,8 +38,16 @@ EVIDENCE = (
 
 _UNCHECKED = ("schematic", "background")
 _KINDS = ("theorem", "equation", "figure", "remark", "slip", "ours", *_UNCHECKED)
+_COLUMNS = {
+    "id": r"[a-z0-9-]+",
+    "section": r"[1-6]|ours",
+    "kind": "|".join(_KINDS),
+    "edition": r"[1-9]\d*",
+    "title": r".+",
+}
 _ADVICE = f"""What to try (any measured numbers in that quotation are this run's own):
-1. If you changed a cell, undo that: a verdict is about the book's own settings.
+1. If you changed a cell, undo that: a verdict is about the book's own rule and settings.
+   To run and measure a rule of your own, use the book's page "Change the rule".
 2. Restart the kernel, and run all cells.
 3. If the check simulates, change SEED in the cell with the imports, and run all again.
    By chance alone it fails for about one seed in {1 / FALSE_ALARM:,.0f}.
@@ -53,7 +61,8 @@ class Claim:
     """One result. ``section`` is the paper's section number, or ``"ours"``.
 
     The scorecard totals each ``kind`` apart: theorem, equation, figure, remark and slip. It does
-    not count background, a schematic, or what is ours. ``edition`` is the book's first with it.
+    not count background, a schematic, or what is ours. ``edition`` is the first release that had
+    it, counted from 1.
     """
 
     id: str
@@ -87,13 +96,16 @@ def claims() -> tuple[Claim, ...]:
 
 def _read_claims(text: str) -> tuple[Claim, ...]:
     found: list[Claim] = []
-    shape = rf"[a-z0-9-]+,([1-6]|ours),({'|'.join(_KINDS)}),[1-9]\d*"
     for row in filter(None, csv.reader(text.splitlines()[1:])):
-        if len(row) != 5 or not (re.fullmatch(shape, ",".join(row[:4])) and row[4]):
-            raise ValueError(f"claims.csv: {row} must match {shape}, and then give a title")
-        if any(row[0] == claim.id or row[4] == claim.title for claim in found):
+        if len(row) != len(_COLUMNS):
+            raise ValueError(f"claims.csv: {row} must have the columns {', '.join(_COLUMNS)}")
+        for value, (column, pattern) in zip(row, _COLUMNS.items(), strict=True):
+            if not re.fullmatch(pattern, value):
+                raise ValueError(f"claims.csv: {row} must have a {column} that matches {pattern}")
+        name, section, kind, edition, title = row
+        if any(name == claim.id or title == claim.title for claim in found):
             raise ValueError(f"claims.csv: {row} repeats an earlier id or title")
-        found.append(Claim(row[0], row[1], row[4], row[2], int(row[3])))
+        found.append(Claim(name, section, title, kind, int(edition)))
     return tuple(found)
 
 
@@ -166,7 +178,9 @@ def record(
         raise ValueError("a verdict needs the outcome of a check in paper or ours")
     if repair and paper is not None:
         raise ValueError("repair=True is for a check of the repair alone; give ours, not paper")
-    if not (ours if ours is not None else paper or may_refute or not settled):
+    paper_may_fail = may_refute or not settled
+    as_expected = (paper or paper_may_fail) if ours is None else ours
+    if not as_expected:
         raise AssertionError(failure(claim, f"{finding} {note}"))
 
     if not settled:

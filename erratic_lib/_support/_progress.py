@@ -17,9 +17,11 @@ _Bar.set_lock(std.TqdmDefaultWriteLock.th_lock)
 
 def progress(total: int | None, unit: str) -> _Bar:
     """A bar that appears after two seconds in a terminal or notebook; TQDM_DISABLE=1 hides it."""
-    shown: dict[str, object] = {} if sys.stderr and sys.stderr.isatty() else {"disable": True}
-    # Jupyter paints stderr red, and the red stays when the bar has gone.
-    where = {"file": sys.stdout} if type(sys.stdout).__module__ == "ipykernel.iostream" else shown
+    where: dict[str, object] = {}
+    if type(sys.stdout).__module__ == "ipykernel.iostream":
+        where["file"] = sys.stdout  # Jupyter paints stderr red, and the red outlasts the bar
+    elif not (sys.stderr and sys.stderr.isatty()):
+        where["disable"] = True
     return _Bar(total=total, unit=unit, unit_scale=True, delay=2, leave=False, miniters=0, **where)
 
 

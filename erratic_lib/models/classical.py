@@ -9,9 +9,6 @@ other labels a warning says how they were read. Arrays, and tables of other libr
 position.
 """
 
-import traceback
-import warnings
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -19,7 +16,7 @@ import numpy as np
 import scipy  # it loads its slow parts only on first use
 from numpy.typing import ArrayLike
 
-from .._support import _inputs
+from .._support import _inputs, _labels
 from .._support._inputs import Floats
 from .._support._progress import chunks
 
@@ -60,8 +57,8 @@ def friedkin_johnsen(
     >>> el.classical.friedkin_johnsen(weights, [1, 0.5], [0, 8], 1).tolist()
     [[0.0, 8.0], [0.0, 7.0]]
     """
-    weights = _named_on_both_sides(weights)
-    x0, weights, stubbornness = _by_label(x0=x0, weights=weights, stubbornness=stubbornness)
+    weights = _labels.named_on_both_sides(weights)
+    x0, weights, stubbornness = _labels.by_label(x0=x0, weights=weights, stubbornness=stubbornness)
     start = _opinions(x0)
     matrix = _row_stochastic(weights, start.size)
     g = _per_agent("stubbornness", stubbornness, start.size)
@@ -94,7 +91,7 @@ def hegselmann_krause(
     >>> el.classical.hegselmann_krause([0, 1, 2, 9], 1, 1, closed=True)[-1].tolist()
     [0.5, 1.0, 1.5, 9.0]
     """
-    x0, radius = _by_label(x0=x0, radius=radius)
+    x0, radius = _labels.by_label(x0=x0, radius=radius)
     start = _opinions(x0)
     radii = _per_agent("radius", radius, start.size)
     _inputs.require(radii > 0, "radius must be positive", radii, radius)
@@ -139,69 +136,6 @@ def _iterate(step: Callable[[Floats], Floats], start: Floats, steps: int) -> Flo
     return history
 
 
-def _named_on_both_sides(weights: Any) -> Any:
-    """``weights``, but if it is a square DataFrame, its columns named and ordered as its rows."""
-    axes = _inputs.labels(weights)
-    if len(axes) != 2 or len(axes[0]) != len(axes[1]):
-        return weights
-    rows, columns = axes
-    way_out = "set both weights.index and weights.columns to the agents' names"
-    row_called = {str(label): label for label in rows}  # a CSV file's header is always text
-    if set(map(str, columns)) == set(row_called):
-        columns = columns.map(lambda label: row_called[str(label)])
-    elif set(rows) != set(columns):
-        if not (_is_default(rows) or _is_default(columns)):
-            _warn(f"weights' rows and columns differ in labels, so they go by position; {way_out}")
-        rows = columns = columns if _is_default(rows) else rows
-    order = _order("weights' columns", columns, "weights' rows", rows, way_out)
-    return weights.iloc[:, order].set_axis(rows, axis=0).set_axis(rows, axis=1)
-
-
-def _by_label(**arguments: Any) -> list[Any]:
-    """The arguments, with all the labelled ones in the order of the first of those."""
-    labelled = [name for name, value in arguments.items() if _inputs.labels(value)]
-    for name in labelled[1:]:
-        value, agents = arguments[name], arguments[labelled[0]].index
-        order = _order(name, value.index, labelled[0], agents, f"pass {name}.to_numpy()")
-        square = name == "weights" and value.shape == (len(order), len(order))
-        arguments[name] = value.iloc[order, order] if square else value.iloc[order]
-    return list(arguments.values())
-
-
-def _order(name: str, own: Any, owner: str, agents: Any, way_out: str) -> Any:
-    """Where each of ``agents``, the labels of ``owner``, stands among ``name``'s ``own`` labels."""
-    if own.equals(agents):
-        return np.arange(len(own))
-    by_order = f"if they list the agents in the same order, {way_out}"
-    defaults = [axis for axis in (own, agents) if _is_default(axis)]
-    if defaults and len(own) == len(agents) and set(own) != set(agents):
-        _warn(f"only one of {name} and {owner} has labels, so they go by position; {by_order}")
-        return np.arange(len(own))
-    here, there = Counter(own), Counter(agents)
-    if wrong := [label for label in there + here if not here[label] == there[label] == 1]:
-        raise ValueError(
-            f"{name} and {owner} must each have every label once, but {_inputs.shown(wrong[0])} "
-            f"occurs {here[wrong[0]]} and {there[wrong[0]]} times; mend the labels, or, {by_order}"
-        )
-    if defaults and defaults[0].name is None:
-        _warn(
-            f"{name} and {owner} are matched by label, but one has only pandas' default 0, 1, ...; "
-            f'if those do name the agents, say so with .rename_axis("agent"); {by_order}'
-        )
-    return own.get_indexer(agents)
-
-
-def _is_default(axis: Any) -> bool:
-    """Whether an axis has only the numbers 0, 1, ... that pandas gives by default."""
-    return list(axis) == list(range(len(axis)))
-
-
-def _warn(message: str) -> None:
-    """Warn at the caller's own line, since Python shows a warning only once for each line."""
-    ours = sum(frame.filename == __file__ for frame in traceback.extract_stack())
-    warnings.warn(message, stacklevel=ours + 1)
-
-
 def _opinions(x0: ArrayLike) -> Floats:
     start = _inputs.float_array("x0", x0, ndim=1)
     if start.size == 0:
@@ -229,10 +163,13 @@ def _row_stochastic(weights: Any, n: int) -> Any:
         matrix = _inputs.float_array("weights", weights, ndim=2)
     if matrix.shape != (n, n):
         raise ValueError(f"weights must have shape ({n}, {n}) to match x0, got {matrix.shape}")
-    for i, j in zip(*(matrix < 0).nonzero(), strict=True):
+    rows, columns = (matrix < 0).nonzero()
+    if rows.size:
+        i, j = rows[0], columns[0]
         why = f"weights must not be negative, got {matrix[i, j]} at {_inputs.place(weights, i, j)}"
         raise ValueError(f"{why}; use 0 where an agent does not listen")
-    sums, rule = matrix.sum(axis=1), "weights must be row-stochastic, with each row summing to 1"
+    sums = matrix.sum(axis=1)
+    rule = "weights must be row-stochastic, with each row summing to 1"
     way_out = (
         "if each listener has a column, transpose; otherwise divide each row by its sum, after "
         "giving an agent who listens to nobody a weight on itself"

@@ -51,7 +51,10 @@ def test_a_failed_check_names_its_result_what_was_expected_and_what_to_try(outco
     result, expected, advice = str(failed.value).split("\n", 2)
     assert result == 'The check of "Theorem 3 (halving)" (theorem-3) failed.'
     assert expected == 'This is what was expected, and not what was found: "It halves. Ten runs."'
-    assert all(way in advice for way in ("undo", "Restart", "SEED", "one seed in 10,000"))
+    assert all(
+        way in advice
+        for way in ("undo", "Change the rule", "Restart", "SEED", "one seed in 10,000")
+    )
 
 
 def test_jupyter_gets_the_verdict_as_a_sentence(monkeypatch):
@@ -129,3 +132,14 @@ def test_the_first_editions_notebooks_can_still_be_collected(tmp_path):
     store([*first, next(claim for claim in scorecard.claims() if claim.id == "plane-swims")])
     with pytest.raises(ValueError, match=r"no check of \d+ results: span-parts"):
         scorecard.collect(tmp_path)
+
+
+def test_only_the_named_notebooks_are_read(tmp_path):
+    lines = [f"[confirmed; proved] {claim.title}: A note." for claim in scorecard.claims()]
+    cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
+    for name in "chapter", "chapter-Copy1":
+        (tmp_path / f"{name}.ipynb").write_text(json.dumps({"cells": [cell]}))
+    assert {len(checks) for checks in scorecard.collect(tmp_path).values()} == {2}
+    (tmp_path / "broken.ipynb").touch()
+    found = scorecard.collect(tmp_path, only=["chapter", "a_page_without_code"])
+    assert {len(checks) for checks in found.values()} == {1}

@@ -110,6 +110,7 @@ def _listed(name: str, value: Any) -> list[Any]:
 
 def _run(point: tuple, runs: int, method: str, seed: tuple, before: Runs | None) -> Runs:
     """A plain function of plain data, so that any executor can send it and safely repeat it."""
-    (n, core_span, epsilon), rng = point, np.random.default_rng(seed)
+    n, core_span, epsilon = point
+    rng = np.random.default_rng(seed)
     keys = _society.uniform_keys(n, core_span, runs, rng)
     return Sampler(keys, epsilon, method).work(draw_streams(runs, rng), before)

@@ -239,7 +239,8 @@ def _record(keys: Ints, coins: Iterable[Bools], steps: int, every: int) -> Traje
     rows = np.empty((steps // every + 1, 5), np.int64)
     rows[0] = *keys[OUTER], 0
     society: Approach | Gathered = Approach(keys)
-    time, gathered_at = 0, 0 if keys[-2] - keys[1] <= UNIT else None
+    time = 0
+    gathered_at = 0 if keys[-2] - keys[1] <= UNIT else None
     for outward in coins:
         taken = 0
         if isinstance(society, Approach):

@@ -66,7 +66,8 @@ def run(tasks: Sequence[Task], total: int, threads: int, executor: Executor | No
                 bar.update(0)
                 # Ask each future, since wait() overlooks those that a shutdown has cancelled.
                 for future in [future for future in pending if future.done()]:
-                    index, (gathered, runs) = pending.pop(future), future.result()
+                    index = pending.pop(future)
+                    gathered, runs = future.result()
                     bar.update(len(gathered) - len(times[index]))
                     times[index] = gathered
                     if runs is not None:
@@ -75,8 +76,13 @@ def run(tasks: Sequence[Task], total: int, threads: int, executor: Executor | No
         if executor is None:  # no waiting: a worker may be compiling, which nothing can interrupt
             pool.shutdown(wait=False, cancel_futures=True)
         elif pending:  # Dask takes milliseconds to cancel each one, so the caller does not wait
-            Thread(target=lambda: [future.cancel() for future in pending], daemon=True).start()
+            Thread(target=_cancel, args=[list(pending)], daemon=True).start()
     return np.concatenate([np.empty(0, np.int64), *times])
+
+
+def _cancel(futures: list[Future]) -> None:
+    for future in futures:
+        future.cancel()
 
 
 def _slice(call: str, task: Task, before: Runs | None) -> tuple[Ints, Runs | None]:
