@@ -20,13 +20,16 @@ parts:
       - file: book/past_steady_state
       - file: book/past_plane
       - file: book/open_problems
+  - caption: Make it your own
+    chapters:
+      - file: book/run_it_yourself
+      - file: book/change_the_rule
+      - file: book/your_society
   - caption: Verdicts and reference
     chapters:
       - file: book/paper_index
       - file: book/scorecard
       - file: book/errata
-      - file: book/run_it_yourself
-      - file: book/your_society
       - file: book/notation
       - file: book/library
       - file: book/bibliography
