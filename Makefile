@@ -8,6 +8,8 @@ MOVED := $(shell test ! -f $(READY) || pwd -P | cmp -s - $(READY) || echo moved)
 INSTALL := $(RUN) uv pip install --quiet --compile-bytecode --python .venv/bin/python
 PYTEST := $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile
 NBVAL := --nbval book
+# The scorecard and the front page collect the verdicts, so they are rerun with any chapter.
+RERUN := $(sort $(filter %.ipynb,$(ONLY)) book/scorecard.ipynb book/index.ipynb)
 SEED ?= 1
 # The project's own files, so that a reader's script or notebook fails nothing.
 CODE := $$($(RUN) tools.project .py .ipynb)
@@ -16,7 +18,7 @@ CODE := $$($(RUN) tools.project .py .ipynb)
 export JUPYTER_PREFER_ENV_PATH := 1
 unexport PYTEST_ADDOPTS
 
-.PHONY: book lab test lint unit notebooks reseed faults refresh pdf bench lock clean moved
+.PHONY: book lab test chapter library lint unit notebooks reseed faults refresh pdf bench lock clean moved
 
 book: $(READY)  ## rerun every notebook and build the site in _build/html
 	$(RUN) tools.build html
@@ -26,6 +28,17 @@ lab: $(READY)  ## open the book in JupyterLab
 
 test: lint
 	$(PYTEST) tests $(NBVAL)
+
+chapter: $(READY)  ## format and rerun ONLY=book/x.ipynb, and check every rule that it must keep
+	$(if $(filter 1,$(words $(ONLY))),,$(error Name one page: make chapter ONLY=book/2_model.ipynb))
+	$(RUN) ruff format --quiet $(RERUN)
+	$(RUN) ruff check --quiet $(RERUN)
+	$(RUN) tools.notebooks.execute $(RERUN)
+	$(PYTEST) -q --nbval tests/site/test_pages.py $(filter %.ipynb,$(ONLY)) tests/rules \
+		-k "rules or $(basename $(notdir $(ONLY)))"
+
+library: $(READY)  ## test the library and what was released, with no browser and no install
+	$(PYTEST) -q tests/library tests/promises
 
 lint: $(READY)
 	$(RUN) ruff check $(CODE)
@@ -54,9 +67,9 @@ bench: $(READY)
 	$(INSTALL) -r benchmarks/requirements.txt -r requirements.txt
 	$(RUN) benchmarks
 
-lock: $(READY)  ## recompile requirements.txt from pyproject.toml, keeping the present versions
+lock: $(READY)  ## recompile requirements.txt from pyproject.toml, keeping the versions unless UPGRADE=1
 	$(RUN) uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group book --group test pyproject.toml -o requirements.txt
+		--all-extras --group book --group test $(if $(UPGRADE),--upgrade) pyproject.toml -o requirements.txt
 	echo "-e ." >> requirements.txt
 
 clean:

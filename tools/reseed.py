@@ -41,9 +41,12 @@ def _rerun(path: Path) -> Outcome:
     """Rerun a copy, whose folder is named for its seed, and go on past any failure."""
     os.environ["BOOK_SEED"] = path.parent.name
     os.chdir(path.parent)
-    stored, notebook = verdicts(path), nbformat.read(path, as_version=4)
-    outcome, errors = Outcome(sum(map(len, stored))), {}
-    ipython, entries = shell.start(), ledger.start()
+    stored = verdicts(path)
+    notebook = nbformat.read(path, as_version=4)
+    outcome = Outcome(verdicts=sum(map(len, stored)))
+    errors = {}
+    ipython = shell.start()
+    entries = ledger.start()
     for index, cell in enumerate(notebook.cells):
         if cell.cell_type == "code":
             try:
@@ -64,11 +67,16 @@ def _rerun(path: Path) -> Outcome:
 
 def chosen_seeds(text: str) -> list[int]:
     """The seeds of a text such as ``1-40 99``."""
-    parts = [re.fullmatch(r"([1-9]\d*)(?:-(\d+))?", part) for part in text.split()]
-    spans = [range(int(part[1]), int(part[2] or part[1]) + 1) if part else [] for part in parts]
-    if not spans or not all(spans):
-        sys.exit(f'SEED must be like 2 or "1-40 99", and above 0, the book\'s own, but is {text!r}')
-    return list(dict.fromkeys(seed for span in spans for seed in span))
+    seeds: list[int] = []
+    for part in text.split() or [""]:
+        match = re.fullmatch(r"([1-9]\d*)(?:-(\d+))?", part)
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else []
+        if not span:
+            sys.exit(
+                f'SEED must be like 2 or "1-40 99", and above 0, the book\'s own; got {text!r}'
+            )
+        seeds += span
+    return list(dict.fromkeys(seeds))
 
 
 def report_risk(history: dict[str, list[ledger.Entry]]) -> None:
@@ -81,7 +89,8 @@ def report_risk(history: dict[str, list[ledger.Entry]]) -> None:
     for place in must_see[: max(thin, _MARGINS_SHOWN)]:
         claim, least = history[place][0].claim, min(entry.margin for entry in history[place])
         print(f"  margin {means[place]:4.1f}, at worst {least:4.1f}: {claim} ({place})")
-    alarms, misses = spent * FALSE_ALARM, sum(NormalDist().cdf(-means[p]) for p in must_see)
+    alarms = spent * FALSE_ALARM
+    misses = sum(NormalDist().cdf(-means[place]) for place in must_see)
     if history:
         print(
             f"If these notebooks are sound, about 1 seed in {1 / max(alarms + misses, 1e-9):,.0f} "
@@ -93,9 +102,11 @@ def main() -> None:
     seeds = chosen_seeds(os.environ.get("BOOK_SEED", ""))
     ignore_personal_settings()
     originals = [path for path in chosen_notebooks() if not is_summary(path)]
-    history, red = defaultdict[str, list[ledger.Entry]](list), []
+    history: dict[str, list[ledger.Entry]] = defaultdict(list)
+    red = []
     for seed in seeds:
-        (folder := FOLDER / str(seed)).mkdir(parents=True, exist_ok=True)
+        folder = FOLDER / str(seed)
+        folder.mkdir(parents=True, exist_ok=True)
         copies = [Path(shutil.copy(path, folder)) for path in originals]
         outcomes = list(in_fresh_processes(_rerun, copies))
         for outcome in outcomes:

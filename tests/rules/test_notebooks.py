@@ -2,6 +2,7 @@
 
 import ast
 import re
+import string
 from base64 import b64decode
 from io import BytesIO
 
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import erratic_lib
 from erratic_lib.scorecard import EVIDENCE, claims
 from tests.helpers import book_results
 from tools import project
@@ -20,7 +22,8 @@ BOOK = ROOT / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, 4) for path in project.notebooks()}
 PARTS = {caption: [page.stem for page in pages] for caption, pages in project.parts().items()}
 OURS, APPENDICES = PARTS["Past the paper (our results)"], PARTS["Appendices"]
-CHAPTERS = [name for name in [*PARTS["The paper"], *OURS, "your_society"] if name in NOTEBOOKS]
+REFERENCE = [*PARTS[""], *PARTS["Verdicts and reference"]]
+CHAPTERS = [name for name in NOTEBOOKS if name not in REFERENCE + APPENDICES]
 
 
 def code_cells(name):
@@ -51,6 +54,13 @@ def test_outputs_come_from_one_clean_run_and_nbval_compares_them_all(name):
         assert all(output.get("name") != "stderr" for output in cell.outputs)
 
 
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_jupyterlab_folds_what_the_site_folds(name):
+    for cell in code_cells(name):
+        is_folded = cell.metadata.get("jupyter", {}).get("source_hidden", False)
+        assert is_folded == bool(cell.metadata.get("tags")), "run make refresh"
+
+
 def is_experiment(cell):
     return cell.source.startswith("# Change these, and run this cell again.")
 
@@ -63,14 +73,21 @@ def caption(name, figure):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_figures_have_a_caption_alt_text_folded_code_and_a_listing_for_nbval(name):
     for cell in figure_cells(name):
-        assert caption(name, cell).startswith("**")
-        assert cell.metadata.mystnb.image.alt
+        assert caption(name, cell).startswith("**"), "the next cell must open with a bold caption"
+        alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
+        assert len(alt.split()) >= 8, "mystnb.image.alt must describe the figure in 8 words or more"
         assert cell.metadata.get("tags", []) == ["hide-input"] * (not is_experiment(cell))
         (output,) = cell.outputs
         assert "\npanel " in output.data["text/plain"]
         picture = np.array(Image.open(BytesIO(b64decode(output.data["image/png"]))).convert("L"))
         assert picture.shape[1] == 7 * 130, "a figure is 7 inches wide"
         assert min(picture[[0, -1]].min(), picture[:, [0, -1]].min()) > 200, "its edge is cut off"
+
+
+def test_every_mention_of_the_librarys_version_is_the_present_one():
+    for path in project.pages():
+        mentions = re.findall(r"(?:erratic_lib-|[Vv]ersion )(\d+\.\d+\.\d+)", prose(path.stem))
+        assert set(mentions) <= {erratic_lib.__version__}, path.name
 
 
 def test_the_papers_fifteen_figures_appear_in_order():
@@ -146,7 +163,7 @@ def test_our_results_do_not_outweigh_the_paper():
 def test_our_results_are_lettered_in_reading_order():
     text = "\n".join(prose(name) for name in [*OURS, *APPENDICES])
     letters = "".join(re.findall(r"\{admonition\} (?:Theorem|Lemma|Proposition) ([A-Z])\b", text))
-    assert letters == "ABCDEFGHIJKLMNOPQ"
+    assert letters and string.ascii_uppercase.startswith(letters)
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

@@ -9,7 +9,6 @@ import pytest
 
 from erratic_lib.scorecard import claims
 from tools import project
-from tools.project import ROOT
 
 NOTEBOOKS = project.notebooks()
 CHANGES_IN_PLACE = {"add", "append", "clear", "extend", "insert", "pop", "remove", "sort", "update"}
@@ -133,13 +132,22 @@ def test_the_check_tells_a_hazard_from_a_scratch_name(cells, safe):
     assert (not hazards(dict(enumerate(cells)))) == safe
 
 
-@pytest.mark.parametrize("name", ["5a_gathering_times", "5b_span", "5c_trajectories", "6_plane"])
-def test_the_one_cell_that_invites_changes_feeds_no_other(name):
-    sources = list(code(ROOT / "book" / f"{name}.ipynb").values())
-    (experiment,) = (source for source in sources if source.startswith("# Change these"))
-    names, others = Names(experiment), [Names(s) for s in sources if s != experiment]
-    assert not names.bound & set().union(*(cell.borrowed for cell in others))
-    assert not names.borrowed & {"rng", "record"}
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_cell_that_invites_changes_feeds_no_other(path):
+    sources = list(code(path).values())
+    for experiment in (source for source in sources if source.startswith("# Change these")):
+        names = Names(experiment)
+        others = [Names(source) for source in sources if source != experiment]
+        assert not names.bound & set().union(*(cell.borrowed for cell in others))
+        assert not names.borrowed & {"rng", "record"}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_cell_that_draws_leaves_its_figure_in_fig_for_the_reader_to_save(path):
+    for index, cell in enumerate(nbformat.read(path, 4).cells):
+        shown = (output.get("data", {}).get("text/plain", "") for output in cell.get("outputs", []))
+        if any(text.startswith("Figure\n") for text in shown):
+            assert "fig" in Names(cell.source).bound, f"cell {index}"
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

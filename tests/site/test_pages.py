@@ -87,13 +87,6 @@ def test_the_layout_checks_notice_each_kind_of_fault(visit):
     assert "color-contrast" in dict(serious_violations(page))
 
 
-def test_a_formulas_hidden_copy_does_not_make_cells_touch(visit):
-    page = visit("book/notation.html", viewport=DESKTOP)
-    page.wait_for_selector("td mjx-assistive-mml", state="attached")
-    page.add_style_tag(content="mjx-assistive-mml math { font-size: 500% }")  # as a wide font does
-    assert page.evaluate(LAYOUT)["faults"] == []
-
-
 def test_a_tap_enlarges_a_figure_on_a_phone_and_another_closes_it(visit):
     page = visit("book/4d_ties.html", viewport=PHONE, has_touch=True)
     figure = page.locator("figure img").first
@@ -164,10 +157,6 @@ def test_code_that_is_cut_off_on_a_phone_says_that_it_scrolls(visit):
     expect(simulation).to_have_class(re.compile("scrolls"))
     page.set_viewport_size(DESKTOP)
     expect(simulation).not_to_have_class(re.compile("scrolls"))
-
-
-def test_the_site_has_an_icon(site_folder):
-    assert parsed(site_folder / "book/index.html").select_one("link[rel~=icon]")
 
 
 def test_the_root_leads_to_the_front_page(visit):

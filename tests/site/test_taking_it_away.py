@@ -29,7 +29,13 @@ assert not any(map(importlib.util.find_spec, ["IPython", "sphinx", "jupyter_book
 scorecard.record("lemma", "simulated", "A note.", paper=True)
 checks.glue("answer", 42)
 """
-TWO_PAGES = "format: jb-book\nroot: book/library\nchapters:\n- file: book/4d_ties\n"
+FEW_PAGES = """
+format: jb-book
+root: book/library
+chapters:
+- file: book/4d_ties
+- file: book/new
+"""
 
 
 def run(*command, cwd, **env):
@@ -150,12 +156,12 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
     assert "[confirmed; simulated]" in run(python, "-c", LIBRARY_ALONE, cwd=tmp_path)
 
     pip_install = command(instructions, "pip install")
-    run(*install, *pip_install[2:], cwd=tmp_path)
+    run(*install, pip_install[-1], cwd=tmp_path)
     lines = []
     for original in (path for path in project.notebooks() if not is_summary(path)):
         cells = nbformat.read(download(site, f"_sources/book/{original.name}", tmp_path), 4).cells
         (how_to_run,) = (cell for cell in cells[:2] if cell.id == "how-to-run")
-        assert f'pip install "{pip_install[2]}"' in how_to_run.source
+        assert f'pip install --prefer-binary "{pip_install[-1]}"' in how_to_run.source
         lines += [cell.source for cell in cells if cell.cell_type == "code"]
     # nbval runs every chapter. What it cannot see is a missing package.
     statements = (node for source in lines for node in ast.walk(ast.parse(source)))
@@ -168,8 +174,11 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
 def test_the_usual_commands_work_in_a_fresh_environment_without_make(copy, site_folder):
     programs = new_environment(copy.parent)
     run(*UV, "pip", "install", "--python", programs / "python", "-r", "requirements.txt", cwd=copy)
-    # Two pages are enough, and the one setting that turns on the launch buttons is tried too.
-    (copy / "_toc.yml").write_text(TWO_PAGES, encoding="utf-8")
+    # A few pages are enough. One is new, as is a picture, and the launch buttons are turned on.
+    (copy / "_toc.yml").write_text(FEW_PAGES, encoding="utf-8")
+    (copy / "book/new.md").write_text("# A new page\n", encoding="utf-8")
+    (copy / "book/_static/img").mkdir()
+    (copy / "book/_static/img/logo.png").touch()
     config = (copy / "_config.yml").read_text(encoding="utf-8")
     published = config.replace('url: ""', "url: https://github.com/OWNER/NAME")
     (copy / "_config.yml").write_text(published, encoding="utf-8")
@@ -177,6 +186,8 @@ def test_the_usual_commands_work_in_a_fresh_environment_without_make(copy, site_
     strays.plant(copy)
     run(programs / "jupyter-book", "build", ".", cwd=copy)
     assert strays.leaks(copy / "_build" / "html") == []
+    assert (copy / "_build/html/book/new.html").is_file()
+    assert (copy / "_build/html/_static/img/logo.png").is_file()
     collected = run(programs / "pytest", "--nbval", "--collect-only", "-q", "book", cwd=copy)
     assert "4d_ties.ipynb" in collected and strays.MARK not in collected
     page = (copy / "_build/html/book/4d_ties.html").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from erratic_lib.checks import z_limit
-from tests.tools.test_tools import tool, write
+from tests.tools.helpers import tool, write
 from tools import reseed
 from tools.project import ROOT
 from tools.verify import ledger

@@ -20,6 +20,7 @@ KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LANGUAGE = {"name": "python", "file_extension": ".ipynb", "pygments_lexer": "ipython3"}
 # These take longest or compile the library, so they start first, and nothing waits for them.
 SLOWEST = ("5b_span", "past_plane", "past_leaping", "5a_gathering_times")
+_FOLDING_TAGS = {"hide-input", "hide-cell", "remove-input"}
 
 Result = TypeVar("Result")
 
@@ -35,9 +36,17 @@ def in_fresh_processes(work: Callable[[Path], Result], paths: Iterable[Path]) ->
     if CAN_FORK:
         context = multiprocessing.get_context("forkserver")
         context.set_forkserver_preload(["tools.notebooks.preload"])
-    order = sorted(paths, key=lambda path: (*SLOWEST, path.stem).index(path.stem))
+    places = {name: place for place, name in enumerate(SLOWEST)}
+    order = sorted(paths, key=lambda path: places.get(path.stem, len(places)))
     with ProcessPoolExecutor(min(cores(), 4), context, max_tasks_per_child=1) as pool:
         yield from pool.map(work, order)
+
+
+def _fold_as_tagged(cell: nbformat.NotebookNode) -> None:
+    """JupyterLab ignores the site's tags, and saves whatever its user left folded or open."""
+    cell.metadata.pop("jupyter", None)
+    if _FOLDING_TAGS.intersection(cell.metadata.get("tags", [])):
+        cell.metadata.jupyter = {"source_hidden": True}
 
 
 def _execute(path: Path) -> str | None:
@@ -50,6 +59,7 @@ def _execute(path: Path) -> str | None:
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 ipython.run(cell)
+                _fold_as_tagged(cell)
     except shell.CellError as error:
         return f"{path}:\n{error}"
     notebook.metadata.update(kernelspec=KERNEL, language_info=LANGUAGE)
@@ -60,10 +70,12 @@ def _execute(path: Path) -> str | None:
 
 def execute_all(paths: Iterable[Path]) -> None:
     """Rerun notebooks side by side, summaries last, and exit with the errors if any failed."""
-    summary = {path.resolve(): is_summary(path) for path in paths}
-    for wanted in (False, True):
-        batch = [path for path in summary if summary[path] == wanted]
-        if errors := list(filter(None, in_fresh_processes(_execute, batch))):
+    notebooks = [path.resolve() for path in paths]
+    summaries = [path for path in notebooks if is_summary(path)]
+    chapters = [path for path in notebooks if path not in summaries]
+    for batch in (chapters, summaries):
+        errors = [error for error in in_fresh_processes(_execute, batch) if error]
+        if errors:
             sys.exit("\n".join(errors))
 
 

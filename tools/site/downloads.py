@@ -14,12 +14,12 @@ from tools.site import lone_chapter
 
 PROJECT = "erratic-extremism"
 _HOW_TO_RUN_A_CHAPTER = """\
-**To run this notebook** you need the book's library, `erratic_lib`, and Python 3.11 to 3.13.
+**To run this notebook** you need the book's library, `erratic_lib`, and Python 3.11 or later.
 Download `{wheel}` from the page "Run it yourself" of the site that this
 notebook came from. Then:
 
 ```sh
-pip install "./{wheel}[notebook]"
+pip install --prefer-binary "./{wheel}[notebook]"
 jupyter lab {name}
 ```"""
 _HOW_TO_RUN_A_SUMMARY = f"""\
