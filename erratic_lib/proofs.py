@@ -24,6 +24,8 @@ False
 >>> (step,) = counterexample(after.gathered, about=[after], grid=1)
 >>> [int(position) for position in step.before], [int(position) for position in step.after]
 ([0, 0, 2, 2], [-1, 0, 2, 3])
+
+`after_jumps` makes a step of another rule, in which the extremists jump by any amounts.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -32,10 +34,21 @@ from fractions import Fraction
 from typing import Any
 
 import z3
+from z3.z3util import get_vars
 
 from .models import literal
 
-__all__ = ["Agent", "Society", "Step", "counterexample", "everyone", "jump", "prove"]
+__all__ = [
+    "Agent",
+    "Society",
+    "Step",
+    "StepWithJumps",
+    "after_jumps",
+    "counterexample",
+    "everyone",
+    "jump",
+    "prove",
+]
 
 Agent = z3.DeclareSort("Agent")
 
@@ -122,18 +135,71 @@ class Society:
         return Society(at, origin=(self, left_out, right_out))
 
 
+class _AfterJumps(Society):
+    """A society whose ``origin`` holds two jumps in place of the two coins."""
+
+
+def after_jumps(x: Society, left: Any, right: Any) -> Society:
+    """The society after its two extremists jump inward by any amounts.
+
+    ``left`` and ``right`` are numbers or Z3 terms, and an outward jump is negative. So the paper's
+    rule has jumps of 1 and -1, and a jump of 0 freezes its side. Give a ``z3.Real`` to cover every
+    amount at once, or a term such as ``(x[1] - x[0]) / 2`` for a jump that depends on the society.
+
+    Examples
+    --------
+    A gathered society stays so if no inward jump is longer than 1, and not otherwise:
+
+    >>> x = Society()
+    >>> left, right = z3.Reals("left right")
+    >>> after = after_jumps(x, left, right)
+    >>> prove(after.gathered, given=[x.gathered, left <= 1, right <= 1], about=[after])
+    True
+    >>> (step,) = counterexample(after.gathered, given=[x.gathered], about=[after], grid=1)
+    >>> print(*step.before, "jump by", step.left_jump, "and", step.right_jump, "to", *step.after)
+    0 0 0 0 jump by 2 and -2 to 0 0 2 2
+    """
+    left, right = _amount("left", left), _amount("right", right)
+
+    def at(agent: Any) -> Any:
+        return x.at(agent) + z3.If(agent == x.left, left, 0) - z3.If(agent == x.right, right, 0)
+
+    return _AfterJumps(at, origin=(x, left, right))
+
+
+def _amount(name: str, value: Any) -> Any:
+    """A jump as a real Z3 term. A float stands for the decimal that was typed."""
+    if z3.is_arith(value):
+        return z3.ToReal(value) if value.is_int() else value
+    try:
+        return z3.RealVal(Fraction(str(value)))
+    except ValueError:
+        raise TypeError(
+            f"{name} must be a finite number or a Z3 term for one, got {value!r}. "
+            "For a coin, write z3.If(coin, -1, 1), or use Society.step"
+        ) from None
+
+
 @dataclass(frozen=True)
 class Step:
     """One step of a counterexample, in numbers.
 
     ``before`` and ``after`` are the sorted positions. ``left_out`` and ``right_out`` are the
-    coins: True for an outward jump, and None for a frozen side.
+    coins: True for an outward jump, and None for a side that tossed none, such as a frozen one.
     """
 
     before: tuple[Fraction, ...]
     left_out: bool | None
     right_out: bool | None
     after: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True)
+class StepWithJumps(Step):
+    """A `Step` made by `after_jumps`, with the two inward jumps. An outward one is negative."""
+
+    left_jump: Fraction
+    right_jump: Fraction
 
 
 def prove(claim: Any, *, given: Iterable[Any] = (), about: Iterable[Society] = ()) -> bool:
@@ -146,9 +212,9 @@ def prove(claim: Any, *, given: Iterable[Any] = (), about: Iterable[Society] = (
     given
         The hypotheses, as Z3 statements.
     about
-        Every `Society` mentioned; one made by `Society.step` brings in its past. Of a society
-        that is left out, Z3 does not know that ``x[0]`` is its least position, so a true claim
-        can come out False.
+        Every `Society` mentioned; one made by `Society.step` or `after_jumps` brings in its past.
+        Of a society that is left out, Z3 does not know that ``x[0]`` is its least position, so a
+        true claim can come out False.
 
     Raises
     ------
@@ -166,19 +232,36 @@ def prove(claim: Any, *, given: Iterable[Any] = (), about: Iterable[Society] = (
 def counterexample(
     claim: Any, *, given: Iterable[Any] = (), about: Iterable[Society], grid: int = 10
 ) -> list[Step]:
-    """The steps of the least counterexample on multiples of ``1/grid``, replayed by the rule.
+    """The steps of the least counterexample on multiples of ``1/grid``. The list is never empty.
 
     The other arguments are as in `prove`. There is one `Step` for each society made by
-    `Society.step`, and `literal.step` must agree with it.
+    `Society.step`, and one `StepWithJumps` for each made by `after_jumps`. Each is replayed in
+    plain Python, which must agree with it.
 
-    Least means fewest agents, then lowest positions from 0 up, then inward coins. That leaves
-    Z3 no choice, so every version of it gives the same answer. The search covers up to 8 agents
-    that start from 0 to 10. If it finds nothing it raises ``ValueError``, which proves nothing.
+    If ``about`` holds neither kind, there are no coins, and nothing to replay. Where it holds one
+    ``Society()`` and others built from it by hand, a `Step` leads from that one to each of the
+    others. Otherwise each society is shown as a `Step` in which nobody moves.
+
+    Least means fewest agents, then lowest positions from 0 up, then inward coins, then the other
+    unknowns of the steps nearest to 0. That leaves Z3 no choice, so every version of it gives the
+    same answer. The search covers up to 8 agents that start from 0 to 10, and unknowns from -10 to
+    10. If it finds nothing it raises ``ValueError``, which proves nothing.
     """
     societies, hypotheses = _with_ancestors(about), [*given, z3.Not(claim)]
-    starts = [x for x in societies if x.origin is None]
     stepped = [x for x in societies if x.origin is not None]
-    coins = [coin for x in stepped for coin in x.origin[1:] if coin is not None]
+    starts = [x for x in societies if x.origin is None]
+    built = [] if stepped else [x for x in starts if not z3.is_func_decl(x.at)]
+    starts = [x for x in starts if x not in built]
+    if not starts:
+        raise ValueError(
+            "about must list the Society() that the claim starts from, and any society built "
+            "from it by hand, as in about=[x, after]"
+        )
+    tossed = [x for x in stepped if not isinstance(x, _AfterJumps)]
+    coins = [coin for x in tossed for coin in x.origin[1:] if coin is not None]
+    jumps = [amount for x in stepped if x not in tossed for amount in x.origin[1:]]
+    unknowns = _unknowns_in([*jumps, *(x[0] for x in built)])
+
     for size in range(3, _MOST_AGENTS + 1):
         solver = _solver(hypotheses, societies)
         agents = _fix_size(solver, size)
@@ -187,9 +270,14 @@ def counterexample(
             ticks.append(tick := z3.FreshInt())
             solver.add(position * grid == tick, tick >= 0, tick <= _FARTHEST * grid)
         solver.add(*(ticks[i] <= ticks[i + 1] for i in range(size - 1)))
-        if _possible(solver):
-            model = _least(solver, [*ticks, *(z3.If(coin, 1, 0) for coin in coins)])
+        ranks = [z3.If(coin, 1, 0) for coin in coins]
+        ranks += [_rank_on_grid(solver, unknown, grid) for unknown in unknowns]
+        if not _possible(solver):
+            continue
+        model = _least(solver, [*ticks, *ranks])
+        if stepped:
             return [_replay(model, agents, x) for x in stepped]
+        return _without_coins(model, agents, starts, built)
     raise ValueError(
         f"claim has no counterexample with up to {_MOST_AGENTS} agents "
         f"on multiples of 1/{grid} from 0 to {_FARTHEST}"
@@ -224,6 +312,21 @@ def _fix_size(solver: Any, size: int) -> list[Any]:
     return agents
 
 
+def _unknowns_in(terms: Iterable[Any]) -> list[Any]:
+    """The coins in these terms, and then the numbers, each once."""
+    found = {unknown.get_id(): unknown for term in terms for unknown in get_vars(term)}
+    return [*filter(z3.is_bool, found.values()), *filter(z3.is_arith, found.values())]
+
+
+def _rank_on_grid(solver: Any, unknown: Any, grid: int) -> Any:
+    """Keep an unknown on the grid, and return its place in the order 0, 1, -1, 2, -2, ..."""
+    if z3.is_bool(unknown):
+        return z3.If(unknown, 1, 0)
+    tick = z3.FreshInt()
+    solver.add(unknown * grid == tick, tick >= -_FARTHEST * grid, tick <= _FARTHEST * grid)
+    return z3.If(tick > 0, 2 * tick - 1, -2 * tick)
+
+
 def _least(solver: Any, unknowns: Sequence[Any]) -> Any:
     """The model in which each whole number in turn is least. The solver must hold a model."""
     model = solver.model()
@@ -239,21 +342,53 @@ def _least(solver: Any, unknowns: Sequence[Any]) -> Any:
     return model
 
 
-def _replay(model: Any, agents: Sequence[Any], society: Society) -> Step:
-    def positions(x: Society) -> tuple[Fraction, ...]:
-        values = (model.eval(x.at(agent), model_completion=True) for agent in agents)
-        return tuple(sorted(value.as_fraction() for value in values))
+def _number(model: Any, term: Any) -> Fraction:
+    return Fraction(model.eval(term, model_completion=True).as_string())
 
+
+def _positions(model: Any, agents: Sequence[Any], x: Society) -> tuple[Fraction, ...]:
+    return tuple(sorted(_number(model, x.at(agent)) for agent in agents))
+
+
+def _without_coins(
+    model: Any, agents: Sequence[Any], starts: Sequence[Society], built: Sequence[Society]
+) -> list[Step]:
+    if built and len(starts) == 1:
+        pairs = [(starts[0], x) for x in built]
+    else:
+        pairs = [(x, x) for x in [*starts, *built]]
+    return [
+        Step(_positions(model, agents, earlier), None, None, _positions(model, agents, later))
+        for earlier, later in pairs
+    ]
+
+
+def _replay(model: Any, agents: Sequence[Any], society: Society) -> Step:
     def tossed(coin: Any) -> bool | None:
         return bool(model.eval(coin, model_completion=True)) if z3.is_expr(coin) else coin
 
-    earlier, left_coin, right_coin = society.origin
-    before, left_out, right_out = positions(earlier), tossed(left_coin), tossed(right_coin)
+    earlier, left, right = society.origin
+    before = _positions(model, agents, earlier)
+    if isinstance(society, _AfterJumps):
+        step = _step_by_jumps(before, _number(model, left), _number(model, right))
+    else:
+        step = _step_by_coins(before, tossed(left), tossed(right))
+    if step.after != _positions(model, agents, society):
+        raise AssertionError(f"the encoding and the plain rule disagree on {before}")
+    return step
+
+
+def _step_by_coins(
+    before: tuple[Fraction, ...], left_out: bool | None, right_out: bool | None
+) -> Step:
     # On a frozen side, a distant decoy takes the jump.
     low = [before[0] - 3] if left_out is None else []
     high = [before[-1] + 3] if right_out is None else []
     after = literal.step([*low, *before, *high], bool(left_out), bool(right_out))
-    after = after[len(low) :][: len(before)]
-    if after != positions(society):
-        raise AssertionError(f"the encoding and literal.step disagree on {before}")
-    return Step(before, left_out, right_out, after)
+    return Step(before, left_out, right_out, after[len(low) :][: len(before)])
+
+
+def _step_by_jumps(before: tuple[Fraction, ...], left: Fraction, right: Fraction) -> Step:
+    after = tuple(sorted([before[0] + left, *before[1:-1], before[-1] - right]))
+    left_out, right_out = (None if amount == 0 else amount < 0 for amount in (left, right))
+    return StepWithJumps(before, left_out, right_out, after, left, right)

@@ -1,3 +1,5 @@
+import pickle
+from dataclasses import astuple
 from fractions import Fraction
 from itertools import product
 
@@ -6,7 +8,15 @@ import pytest
 import z3
 
 from erratic_lib import literal, proofs
-from erratic_lib.proofs import Society, Step, counterexample, everyone, prove
+from erratic_lib.proofs import (
+    Society,
+    Step,
+    StepWithJumps,
+    after_jumps,
+    counterexample,
+    everyone,
+    prove,
+)
 
 LEFT, RIGHT = z3.Bools("left_out right_out")
 
@@ -82,8 +92,7 @@ def test_running_out_of_work_is_not_a_proof(monkeypatch):
         prove(after.gathered, given=[x.gathered], about=[after])
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_counterexample_is_the_least_one_however_z3_searches(seed, monkeypatch):
+def search_with(seed, monkeypatch):
     solver = z3.SimpleSolver
 
     def seeded():
@@ -92,6 +101,11 @@ def test_the_counterexample_is_the_least_one_however_z3_searches(seed, monkeypat
         return made
 
     monkeypatch.setattr(z3, "SimpleSolver", seeded)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_counterexample_is_the_least_one_however_z3_searches(seed, monkeypatch):
+    search_with(seed, monkeypatch)
     x = Society()
     after = x.step(LEFT, RIGHT)
     found = counterexample(after.gathered, about=[after], grid=4)
@@ -128,3 +142,100 @@ def test_replaying_exposes_a_wrong_encoding(monkeypatch):
 def test_only_the_named_ranks_have_positions():
     with pytest.raises(IndexError, match="got 2"):
         Society()[2]
+
+
+def test_jumps_of_one_unit_are_the_papers_step():
+    x = Society()
+    by_coins = x.step(LEFT, RIGHT)
+    by_jumps = after_jumps(x, z3.If(LEFT, -1, 1), z3.If(RIGHT, -1, 1))
+    same = everyone(lambda agent: by_coins.at(agent) == by_jumps.at(agent))
+    assert prove(same, about=[by_coins, by_jumps])
+    (old,), (new,) = (counterexample(y.gathered, about=[y], grid=2) for y in (by_coins, by_jumps))
+    assert astuple(new) == (*astuple(old), -1, -1)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_least_jumps_that_break_theorem_2_however_z3_searches(seed, monkeypatch):
+    search_with(seed, monkeypatch)
+    x, (left, right) = Society(), z3.Reals("left right")
+    after = after_jumps(x, left, right)
+    found = counterexample(after.gathered, given=[x.gathered], about=[after], grid=4)
+    far = Fraction(5, 4)
+    assert found == [StepWithJumps((0, 0, 0, 0), False, True, (0, 0, far, far), far, -far)]
+
+
+@pytest.mark.parametrize(
+    "amount", [1.1, Fraction(11, 10), np.float64(1.1), z3.Q(11, 10)], ids=lambda a: type(a).__name__
+)
+def test_a_fixed_jump_is_exact_and_need_not_lie_on_the_grid(amount):
+    x = Society()
+    after = after_jumps(x, -amount, 0)
+    (found,) = counterexample(after[0] >= x[0], about=[after], grid=1)
+    far = Fraction(-11, 10)
+    assert found == StepWithJumps((0, 0, 0), True, None, (far, 0, 0), far, 0)
+
+
+def test_a_jump_may_depend_on_the_society_and_follow_the_papers_step():
+    x = Society()
+    middle = x.step(True, True)
+    after = after_jumps(middle, (middle[1] - middle[0]) / 3, z3.Int("whole"))
+    first, second = counterexample(after[-1] <= middle[-1], about=[after], grid=1)
+    assert first == Step((0, 0, 0), True, True, (-1, 0, 1))
+    assert (second.left_jump, second.right_jump) == (Fraction(1, 3), -1)
+    assert second.after == (Fraction(-2, 3), 0, 2)
+
+
+@pytest.mark.parametrize("amount", [True, None, LEFT, float("nan"), float("inf"), [1]], ids=str)
+def test_a_jump_is_not_a_coin_or_anything_else_but_a_number(amount):
+    with pytest.raises(TypeError, match="right must be a finite number"):
+        after_jumps(Society(), 1, amount)
+
+
+def doubled_by_hand(x):
+    def at(agent):
+        as_left = z3.If(agent == x.left, z3.If(LEFT, -2, 2), 0)
+        return x.at(agent) + as_left + z3.If(agent == x.right, z3.If(RIGHT, 2, -2), 0)
+
+    return Society(at)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_step_built_by_hand_has_its_counterexample(order):
+    x = Society()
+    after = doubled_by_hand(x)
+    found = counterexample(after.gathered, given=[x.gathered], about=[x, after][::order], grid=1)
+    assert found == [Step((0, 0, 0, 0), None, None, (0, 0, 2, 2))]
+
+
+def test_a_society_built_by_hand_may_leave_the_searched_range():
+    x = Society()
+    mirror = Society(lambda agent: -x.at(agent) / 3)
+    (found,) = counterexample(mirror[0] >= 0, about=[x, mirror], grid=1)
+    assert (found.before, found.after) == ((0, 0, 1), (Fraction(-1, 3), 0, 0))
+
+
+def test_a_claim_without_a_step_has_its_counterexample():
+    x, y = Society(), Society()
+    wide = (0, 0, 2, 2)
+    assert counterexample(x.gathered, about=[x], grid=1) == [Step(wide, None, None, wide)]
+    found = counterexample(x[-1] <= y[-1], about=[x, y], grid=1)
+    assert [step.before for step in found] == [(0, 0, 1), (0, 0, 0)]
+
+
+def test_a_search_that_has_no_start_says_what_to_list():
+    x = Society()
+    after = doubled_by_hand(x)
+    for about in [after], []:
+        with pytest.raises(ValueError, match=r"about=\[x, after\]"):
+            counterexample(after.gathered, given=[x.gathered], about=about)
+
+
+def test_a_step_pickled_by_release_0_4_is_the_same_step():
+    released = (
+        b"ccopy_reg\n_reconstructor\np0\n(cerratic_lib.proofs\nStep\np1\nc__builtin__\n"
+        b"object\np2\nNtp3\nRp4\n(dp5\nVbefore\np6\n(I0\nI0\nI1\ntp7\nsVleft_out\np8\nI01\nsVr"
+        b"ight_out\np9\nNsVafter\np10\n(I-1\nI0\nI1\ntp11\nsb."
+    )
+    step = pickle.loads(released)
+    assert step == Step((0, 0, 1), True, None, (-1, 0, 1))
+    assert astuple(step) == ((0, 0, 1), True, None, (-1, 0, 1))
