@@ -1,12 +1,27 @@
-"""The checks that the chapters' experiments share."""
+"""What the chapters' experiments share."""
 
+import io
+import signal
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
+from numba import njit
 
-from erratic_lib.settings import SettingError, length, probability, whole_number
+from erratic_lib._support import _progress
+from erratic_lib.settings import (
+    SettingError,
+    length,
+    pieces,
+    probability,
+    progress,
+    run_piece,
+    whole_number,
+)
+from tests.helpers import run_python
 
 NO_NUMBERS = [None, "3", True, [3], 3j, float("nan"), float("inf")]
 
@@ -50,3 +65,65 @@ def test_a_notebook_is_given_the_sentence_alone():
         whole_number("seed", -1)
     sentence = "seed must be a whole number, at least 0, not -1."
     assert refusal.value._render_traceback_() == [sentence]
+
+
+@pytest.mark.parametrize("steps", [0, 1, 33_333, 100_001, 1e8])
+@pytest.mark.parametrize("agents", [3, 200, 10**5])
+@pytest.mark.parametrize("every", [1, 7, 1000])
+def test_pieces_are_short_end_on_a_kept_row_and_lose_no_step(steps, agents, every):
+    steps = min(steps, 1e10 // agents)
+    lengths = list(pieces(steps, agents, every))
+    assert sum(lengths) == steps
+    assert all(type(each) is int and 0 < each <= max(every, 1e7 / agents) for each in lengths)
+    assert all(each % every == 0 for each in lengths[:-1])
+
+
+def test_long_loops_show_their_progress_on_one_line(monkeypatch):
+    screen = io.StringIO()
+    watched = {"file": screen, "disable": False, "delay": 0.000001, "mininterval": 0}
+    bar = partial(_progress._Bar, **watched)
+    monkeypatch.setattr(_progress, "progress", lambda total, unit: bar(total=total, unit=unit))
+    for _ in progress("abc", "run"):
+        assert sum(pieces(20_000, agents=900)) == 20_000
+    assert "2/3" in screen.getvalue()
+    assert "10.0k/20.0k" in screen.getvalue()
+    assert "\x1b[A" not in screen.getvalue()
+
+
+@njit
+def twice(step, x):
+    return step(step(x))
+
+
+def test_a_piece_runs_with_or_without_njit_and_in_any_thread():
+    def double(x):
+        return 2 * x
+
+    handler, compiled = signal.getsignal(signal.SIGINT), njit(double)
+    assert run_piece(twice, double, Fraction(1, 3)) == Fraction(4, 3)  # which numba cannot type
+    assert run_piece(twice, compiled, 3) == run_piece(twice.py_func, compiled, 3) == 12
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(run_piece, twice, compiled, 3).result() == 12
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+# To unpack a generator, numba calls ctypes.cast, and does not look whether that raised.
+INTERRUPT_WHILE_UNPACKING = """
+import ctypes, signal, numpy as np
+from numba import njit
+from erratic_lib.settings import run_piece
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+call = njit(lambda step, rng: step(rng)), njit(lambda rng: rng.random()), np.random.default_rng(0)
+run_piece(*call)
+cast = ctypes._cast
+ctypes._cast = lambda *arguments: signal.raise_signal(signal.SIGINT) or cast(*arguments)
+try:
+    run_piece(*call)
+except KeyboardInterrupt:
+    print("stopped", signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+"""
+
+
+def test_an_interrupt_at_the_worst_moment_stops_the_run_and_not_the_process():
+    assert run_python(INTERRUPT_WHILE_UNPACKING) == "stopped True\n"
