@@ -49,6 +49,8 @@ sphinx:
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
       - tools.site.extension
+    # The copy button leaves out an example's prompts and outputs.
+    copybutton_exclude: .linenos, .gp, .go
     # Figures keep the paper's numbers, which their captions carry.
     numfig: false
     bibtex_reference_style: author_year

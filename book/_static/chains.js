@@ -200,6 +200,8 @@ window.liveChains = (() => {
 
   form.hidden = false;
   showEpsilon();
+  // After Back, the browser restores the slider later than this, and fires no input event.
+  addEventListener("pageshow", showEpsilon);
   restart();
   new ResizeObserver(draw).observe(picture);
 

@@ -56,3 +56,24 @@ document.addEventListener("DOMContentLoaded", () => {
   addEventListener("hashchange", openTarget);
   addEventListener("load", openTarget);
 });
+
+// Paper is white, and nobody can open a fold on it. book.css has the rest of the printed layout.
+addEventListener("beforeprint", () => {
+  const settings = document.documentElement.dataset;
+  const wasDark = settings.theme === "dark";
+  const folds = document.querySelectorAll("details:is(.solution, .check):not([open])");
+  settings.theme = "light";
+  for (const fold of folds) {
+    fold.open = true;
+    fold.classList.add("opened-to-print");
+  }
+
+  const restore = () => {
+    if (wasDark) settings.theme = "dark";
+    for (const fold of folds) {
+      fold.open = false;
+      fold.classList.remove("opened-to-print");
+    }
+  };
+  addEventListener("afterprint", restore, { once: true });
+});

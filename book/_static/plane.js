@@ -50,6 +50,12 @@ window.livePlane = (() => {
     });
   }
 
+  // The greatest distance between two agents. Both are corners of the hull.
+  function diameter(ring) {
+    const farthestFrom = (a) => Math.max(...ring.map((b) => Math.hypot(a[0] - b[0], a[1] - b[1])));
+    return Math.max(...ring.map(farthestFrom));
+  }
+
   function scatter(shape) {
     const agents = [];
     while (agents.length < AGENTS) {
@@ -64,12 +70,13 @@ window.livePlane = (() => {
   const form = document.getElementById("live-plane");
   const controls = form.elements;
   const canvas = form.querySelector("canvas");
-  let agents, time, view, timer;
+  let agents, shape, time, timer;
+  let view; // the x and y of the picture's centre, and its width
   let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
   let onScreen = false;
 
-  function show(name, value) {
-    form.querySelector(`[data-show=${name}]`).textContent = value.toLocaleString("en");
+  function show(name, value, format) {
+    form.querySelector(`[data-show=${name}]`).textContent = value.toLocaleString("en", format);
   }
 
   // The view eases towards the hull, or it would shake with every outward jump.
@@ -80,6 +87,9 @@ window.livePlane = (() => {
     const extent = (values) => Math.max(...values) - Math.min(...values);
     const width = Math.max(1.25 * extent(xs), 1.25 * extent(ys), SMALLEST_VIEW);
     view = [middle(xs), middle(ys), width].map((goal, i) => view[i] + ease * (goal - view[i]));
+    // Easing lags behind a jump, so the view widens at once if a corner would leave it.
+    const offsets = ring.flatMap(([x, y]) => [Math.abs(x - view[0]), Math.abs(y - view[1])]);
+    view[2] = Math.max(view[2], 1.06 * 2 * Math.max(...offsets));
   }
 
   function draw() {
@@ -98,7 +108,8 @@ window.livePlane = (() => {
     pen.globalAlpha = 0.45;
     for (const [x, y] of agents.map(place)) pen.fillRect(x - 1, y - 1, 2, 2);
 
-    const ring = hull(agents).map(place);
+    const corners = hull(agents);
+    const ring = corners.map(place);
     pen.globalAlpha = 1;
     pen.strokeStyle = pen.fillStyle = GREEN;
     pen.beginPath();
@@ -112,6 +123,7 @@ window.livePlane = (() => {
     }
     show("time", time);
     show("movers", ring.length);
+    show("diameter", diameter(corners), { minimumFractionDigits: 1, maximumFractionDigits: 1 });
   }
 
   // ---- The controls ----
@@ -133,22 +145,30 @@ window.livePlane = (() => {
   }
 
   function restart() {
-    [agents, time, view] = [scatter(controls.shape.value), 0, [0, 0, 0]];
+    shape = controls.shape.value;
+    [agents, time, view] = [scatter(shape), 0, [0, 0, 0]];
     follow(1);
     draw();
   }
 
+  const showEpsilon = () => show("epsilon", controls.epsilon.valueAsNumber);
+
   form.hidden = false;
   form.onsubmit = (event) => event.preventDefault();
   form.querySelector("fieldset").onchange = controls.restart.onclick = restart;
-  controls.epsilon.oninput = () => show("epsilon", controls.epsilon.valueAsNumber);
+  controls.epsilon.oninput = showEpsilon;
   controls.play.onclick = () => setPlaying(!playing);
   controls.step.onclick = () => {
     setPlaying(false);
     advance(1);
   };
-  controls.epsilon.oninput();
+  showEpsilon();
   restart();
+  // After Back, the browser restores the controls later than this, and fires no input event.
+  addEventListener("pageshow", () => {
+    showEpsilon();
+    if (controls.shape.value !== shape) restart();
+  });
   document.addEventListener("visibilitychange", () => setPlaying(playing));
   new IntersectionObserver((changes) => {
     onScreen = changes.at(-1).isIntersecting;

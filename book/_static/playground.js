@@ -10,6 +10,7 @@ window.erratic = (() => {
 
   const ROWS = 160; // the most past states that a picture holds
   const JUMP_SECONDS = 2.2;
+  const ACCURACY = 0.1; // a single predicted time is shown only if it is proved to be this close
 
   // `memory` is how many steps the picture shows, and `seconds` how long it takes to fill.
   // `sizes` multiplies the number of agents, once for each society.
@@ -22,11 +23,15 @@ window.erratic = (() => {
 
   // ---- A run ----
 
+  // Theorem B: the mean gathering time lies between `low` and `high`. No run beats the noiseless one.
   function predict(start, epsilon) {
     const x = [...start];
     let noiseless = 0;
     for (; !isGathered(x); noiseless++) step(x, false, false);
-    return noiseless / (1 - 2 * epsilon);
+    const drift = 1 - 2 * epsilon;
+    const estimate = noiseless / drift;
+    const margin = Math.sqrt((2 * epsilon * (1 - epsilon) * noiseless) / drift ** 3);
+    return { low: Math.max(estimate - margin, noiseless), estimate, high: estimate + margin };
   }
 
   function newSociety(n, spread, shape, random) {
@@ -39,7 +44,7 @@ window.erratic = (() => {
   // All the societies of a run toss the same coins.
   function newRun(starts, epsilon, random, fixedMemory) {
     const predicted = predict(starts[0], epsilon);
-    const memory = fixedMemory ?? Math.ceil(1.4 * predicted + 10);
+    const memory = fixedMemory ?? Math.ceil(1.4 * predicted.estimate + 10);
     const societies = starts.map((x) => ({
       x,
       origin: mean(x),
@@ -72,6 +77,7 @@ window.erratic = (() => {
 
   let scene, run, view; // `view` is the range of opinions in the picture
   let width; // of the picture, in pixels
+  let startedWith; // the settings from which the run was made
   let playing = false;
   let resting = false; // whether the scene, and not the reader, stopped the clock
   let phase = 1; // how far the last step has been acted out, from 0 to 1
@@ -162,7 +168,29 @@ window.erratic = (() => {
     handle.ariaValueText = `agent ${held + 1} at ${number(society.x[held] / UNIT, 1)}`;
   }
 
+  function prediction({ low, estimate, high }) {
+    if (estimate === 0) return "This core is gathered from the start.";
+    if (run.epsilon === 0) return `Without noise, gathering comes at step ${number(estimate)}.`;
+    const opening = "Theory puts the mean gathering time";
+    const steps = Math.round(estimate);
+    if (Math.max(steps - low, high - steps) <= ACCURACY * steps) {
+      return `${opening} within ${100 * ACCURACY}% of step ${number(steps)}.`;
+    }
+    return `${opening} between steps ${number(Math.floor(low))} and ${number(Math.ceil(high))}.`;
+  }
+
+  function gatherings() {
+    const names = run.societies.length > 1 ? ["The small one", "The large one"] : ["It"];
+    const sentences = run.societies.map(({ gatheredAt }, i) =>
+      gatheredAt ? `${names[i]} gathered at step ${number(gatheredAt)}.` : "",
+    );
+    return sentences.join(" ").trim();
+  }
+
   function news() {
+    if (scene.average && run.epsilon === 0) {
+      return run.societies.length > 1 ? "Neither average has moved." : "The average has not moved.";
+    }
     if (scene.average) {
       const [small, large] = run.societies.map(({ x, origin }) => (mean(x) - origin) / UNIT);
       const moved = `has moved ${Math.abs(small).toFixed(2)} to the ${small < 0 ? "left" : "right"}`;
@@ -173,8 +201,7 @@ window.erratic = (() => {
       const out = Math.round(100 * run.epsilon);
       return `Each coin says “in” with chance ${100 - out}%, and “out” with chance ${out}%.`;
     }
-    if (run.predicted === 0) return "This core is gathered from the start.";
-    return `Theory expects gathering near step ${number(run.predicted)}.`;
+    return prediction(run.predicted);
   }
 
   function draw() {
@@ -182,10 +209,9 @@ window.erratic = (() => {
     if (width <= GUTTER) return;
     run.societies.forEach((society, i) => drawSociety(society, lanes[i]));
     axis.innerHTML = drawAxis(view, { across, width });
-    const { gatheredAt } = run.societies[0];
     show(form, "time", number(run.time));
     show(form, "news", news());
-    show(form, "gathered", gatheredAt ? `It gathered at step ${number(gatheredAt)}.` : "");
+    show(form, "gathered", gatherings());
   }
 
   // ---- The clock ----
@@ -227,6 +253,8 @@ window.erratic = (() => {
 
   // ---- The controls ----
 
+  const settings = () => [...new FormData(form).values()].join();
+
   function begin(starts, random) {
     run = newRun(starts, Number(controls.epsilon.value), random, scene.memory);
     phase = 1;
@@ -240,6 +268,10 @@ window.erratic = (() => {
   function restart() {
     const { n, spread, shape, seed } = controls;
     for (const name of ["n", "epsilon", "spread"]) show(form, name, controls[name].value);
+    startedWith = settings();
+    const isStill = scene.average && controls.epsilon.valueAsNumber === 0;
+    const subject = isStill ? "still" : form.dataset.scene;
+    for (const line of form.querySelectorAll(".watch p")) line.hidden = line.dataset.on !== subject;
     const random = generator(seed.value === "" ? Math.random() * 2 ** 32 : seed.value);
     const society = (size) => newSociety(size * n.value, spread.value, shape.value, random);
     begin(scene.sizes.map(society), random);
@@ -252,7 +284,6 @@ window.erratic = (() => {
     scene = SCENES[name];
     form.dataset.scene = name;
     for (const button of controls.scene) button.ariaPressed = button.value === name;
-    for (const line of form.querySelectorAll(".watch p")) line.hidden = line.dataset.scene !== name;
     for (const setting of ["n", "spread", "seed"]) controls[setting].value = scene[setting];
     controls.shape.value = "uniform";
     lanes[1].hidden = scene.sizes.length === 1;
@@ -332,6 +363,10 @@ window.erratic = (() => {
 
   form.hidden = false;
   setScene("jump");
+  // After Back, the browser restores the controls later than this, and fires no input event.
+  addEventListener("pageshow", () => {
+    if (settings() !== startedWith) setScene(form.dataset.scene);
+  });
   new ResizeObserver(draw).observe(axis.parentElement);
 
   return { UNIT, step, isGathered, current: () => run };

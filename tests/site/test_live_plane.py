@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.spatial.distance import pdist
 
 from erratic_lib import plane
 
@@ -16,6 +17,14 @@ WATCH_STEPS = """(steps) => {
   return [before, agents];
 }"""
 FEED_DRAWS = "(draws) => { Math.random = () => draws.pop() ?? 0.5; }"
+# How near each corner of the hull is drawn to the edge of the picture, at worst, in pixels.
+LEAST_ROOM = """(steps) => {
+  const canvas = document.querySelector("#live-plane canvas"), size = canvas.clientWidth;
+  let least = Infinity;
+  canvas.getContext("2d").arc = (x, y) => (least = Math.min(least, x, y, size - x, size - y));
+  for (let i = 0; i < steps; i++) document.querySelector("#live-plane [name=step]").click();
+  return least;
+}"""
 NEXT_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -63,6 +72,17 @@ def test_the_controls_drive_the_librarys_rule(page, shape, reach):
     np.testing.assert_allclose(final, plane.simulate(start, 0.3, 10, rng=2).final, atol=1e-6)
     expect(time(page)).to_have_text("10")
     expect(page.locator("#live-plane [data-show=movers]")).to_have_text(str(plane.hull(final).size))
+    diameter = pdist(final[plane.hull(final)]).max()
+    expect(page.locator("#live-plane [data-show=diameter]")).to_have_text(f"{diameter:.1f}")
+
+
+def test_the_hull_of_a_gathered_crowd_stays_inside_its_frame(visit):
+    page = visit(CHAPTER, reduced_motion="reduce", viewport={"width": 390, "height": 800})
+    page.get_by_label("Outward chance").fill("0.45")
+    crowd = np.random.default_rng(3).random((12, 2)).tolist()
+    page.evaluate("(crowd) => livePlane.agents().splice(0, Infinity, ...crowd)", crowd)
+    page.evaluate(FEED_DRAWS, draws(3))
+    assert 3 < page.evaluate(LEAST_ROOM, 400) < 50  # a corner's dot has radius 3
 
 
 def test_it_waits_under_reduced_motion_and_obeys_the_keyboard(page):

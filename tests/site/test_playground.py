@@ -1,3 +1,6 @@
+import re
+from itertools import product
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -17,6 +20,14 @@ STEPS = """(steps) => Array.from({ length: steps }, (_, i) => {
   if (i < steps - 1) erratic.current().advance();
   else document.querySelector("#playground [name=step]").click();
   return erratic.current().coins;
+})"""
+# For each choice of settings, the start and what the page says of it.
+PREDICTIONS = """(choices) => choices.map((settings) => {
+  const form = document.getElementById("playground");
+  for (const [name, value] of Object.entries(settings)) form.elements[name].value = value;
+  form.dispatchEvent(new Event("input"));
+  const start = erratic.current().societies[0].x.map((position) => position / erratic.UNIT);
+  return [start, form.querySelector("[data-show=news]").textContent];
 })"""
 
 
@@ -48,6 +59,17 @@ def on_the_axis(page, x):
     values = [float(label.text_content().replace("−", "-")) for label in labels]
     places = [box["x"] + box["width"] / 2 for box in (label.bounding_box() for label in labels)]
     return np.polyval(np.polyfit(places, values, 1), x)
+
+
+def claimed_range(words):
+    """The least and the greatest mean gathering time that a prediction allows."""
+    numbers = [int(number) for number in re.findall(r"\d+", words.replace(",", ""))]
+    if "within" in words:
+        percent, time = numbers
+        return time * (1 - percent / 100), time * (1 + percent / 100)
+    if "gathered from the start" in words:
+        return 0, 0
+    return numbers[0], numbers[-1]
 
 
 @pytest.mark.parametrize(
@@ -89,7 +111,7 @@ def test_a_jump_shows_its_coins_arcs_and_core_where_the_library_puts_them(page):
 
 
 @pytest.mark.parametrize("shape", ["Uniform", "Two camps"])
-def test_gathering_shows_the_librarys_prediction_and_time(page, shape):
+def test_gathering_follows_its_controls_and_shows_the_librarys_time(page, shape):
     press(page, "Gathering")
     page.get_by_text("More settings").click()
     page.get_by_role("slider", name="Agents").fill("30")
@@ -105,11 +127,66 @@ def test_gathering_shows_the_librarys_prediction_and_time(page, shape):
     run = el.replay(x0, coins)
     assert np.sort(opinions(page)).tolist() == run.final.tolist()
     expect(shown(page, "gathered")).to_have_text(f"It gathered at step {run.gathered_at}.")
-    predicted = int(shown(page, "news").inner_text().split()[-1].rstrip("."))
-    assert abs(predicted - el.theory.expected_gathering_time(x0, 0.3).estimate) <= 0.5 + 1e-9
     share, error = mean_and_error(np.ravel(coins))
     assert agrees(share, error, 0.3)
     assert not agrees(share, error, 0.2)
+
+
+def test_every_prediction_holds_over_the_whole_range_of_the_controls(page):
+    press(page, "Gathering")
+    ranges = {
+        "n": (4, 5, 24, 100),
+        "spread": (1, 2, 24, 100),
+        "shape": ("uniform", "camps"),
+        "epsilon": (0, 0.01, 0.2, 0.4, 0.49),
+    }
+    choices = [dict(zip(ranges, values, strict=True)) for values in product(*ranges.values())]
+    predictions = page.evaluate(PREDICTIONS, choices)
+    for choice, (x0, words) in zip(choices, predictions, strict=True):
+        low, high = claimed_range(words)
+        # The exact law takes seconds at the slider's end, so there Theorem B's bounds stand in.
+        if choice["epsilon"] == 0.49:
+            least, _, most = el.theory.expected_gathering_time(x0, 0.49)
+        else:
+            least = most = el.theory.gathering_time_law(x0, choice["epsilon"]).mean()
+        assert low - 1e-6 <= least <= most <= high + 1e-6, (choice, words)
+    for kind in "within 10%", "between", "Without noise", "from the start":
+        assert any(kind in words for _, words in predictions)
+
+
+def test_a_few_very_erratic_agents_get_a_range_and_the_opening_society_a_number(page):
+    press(page, "Gathering")
+    expect(shown(page, "news")).to_contain_text("within 10% of step")
+    [(x0, words)] = page.evaluate(PREDICTIONS, [{"n": 4, "epsilon": 0.49}])
+    mean = el.theory.gathering_time_law(x0, 0.49).mean()
+    assert el.theory.expected_gathering_time(x0, 0.49).estimate > 2 * mean
+    low, high = claimed_range(words)
+    assert "between" in words
+    assert low <= mean <= high
+
+
+def test_inertia_says_when_each_society_gathered(page):
+    press(page, "Inertia")
+    page.get_by_text("More settings").click()
+    page.get_by_label("Starting width").fill("6")
+    starts = [opinions(page, society) for society in (0, 1)]
+    coins = page.evaluate(STEPS, 300)
+    small, large = (el.replay(x0, coins).gathered_at for x0 in starts)
+    words = f"The small one gathered at step {small}. The large one gathered at step {large}."
+    expect(shown(page, "gathered")).to_have_text(words)
+
+
+@pytest.mark.parametrize("scene", ["Wandering", "Inertia"])
+def test_without_noise_the_average_rests_and_the_page_says_so(page, scene):
+    press(page, scene)
+    sentence = page.locator("#playground .watch p:visible")
+    page.get_by_label("Chance of").fill("0")
+    average = opinions(page).mean()
+    page.evaluate(STEPS, 50)
+    assert opinions(page).mean() == pytest.approx(average)
+    expect(sentence).to_contain_text("stays where it is")
+    page.get_by_label("Chance of").fill("0.01")
+    expect(sentence).to_contain_text("Watch")
 
 
 def test_inertia_gives_both_societies_the_same_coins(page):
