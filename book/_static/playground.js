@@ -174,9 +174,9 @@ window.erratic = (() => {
     const opening = "Theory puts the mean gathering time";
     const steps = Math.round(estimate);
     if (Math.max(steps - low, high - steps) <= ACCURACY * steps) {
-      return `${opening} within ${100 * ACCURACY}% of step ${number(steps)}.`;
+      return `${opening} within ${100 * ACCURACY}% of ${number(steps)} steps.`;
     }
-    return `${opening} between steps ${number(Math.floor(low))} and ${number(Math.ceil(high))}.`;
+    return `${opening} between ${number(Math.floor(low))} and ${number(Math.ceil(high))} steps.`;
   }
 
   function gatherings() {

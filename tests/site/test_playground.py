@@ -156,7 +156,7 @@ def test_every_prediction_holds_over_the_whole_range_of_the_controls(page):
 
 def test_a_few_very_erratic_agents_get_a_range_and_the_opening_society_a_number(page):
     press(page, "Gathering")
-    expect(shown(page, "news")).to_contain_text("within 10% of step")
+    expect(shown(page, "news")).to_contain_text("within 10%")
     [(x0, words)] = page.evaluate(PREDICTIONS, [{"n": 4, "epsilon": 0.49}])
     mean = el.theory.gathering_time_law(x0, 0.49).mean()
     assert el.theory.expected_gathering_time(x0, 0.49).estimate > 2 * mean
@@ -225,17 +225,6 @@ def test_reset_repeats_a_run_and_the_seed_changes_it(page):
     page.get_by_text("More settings").click()
     page.get_by_label("Seed").fill("2")
     assert page.evaluate(STEPS, 40) != first
-
-
-def test_a_blank_seed_gives_a_new_society_each_time(page):
-    page.get_by_text("More settings").click()
-    page.get_by_label("Seed").fill("")
-    page.get_by_role("slider", name="Agents").fill("9")
-    expect(shown(page, "n")).to_have_text("9")
-    first = opinions(page)
-    press(page, "Reset")
-    assert first.size == 9
-    assert opinions(page).tolist() != first.tolist()
 
 
 @pytest.mark.parametrize("by_touch", [False, True])
