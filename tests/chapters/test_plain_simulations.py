@@ -46,9 +46,10 @@ def test_the_simulation_is_in_view_and_calls_nothing_of_the_library(chapter):
         assert not names & {"el", "erratic_lib", "theory"}
 
 
-def test_the_step_is_the_rule_on_every_small_society_with_the_left_coin_first():
+@pytest.mark.parametrize("chapter", CHAPTERS[:1])  # the others have the same words
+def test_the_step_is_the_rule_on_every_small_society_with_the_left_coin_first(chapter):
     names = {"njit": lambda function: function}
-    exec(step_source(CHAPTERS[0]), names)
+    exec(step_source(chapter), names)
     unit = names["UNIT"]
     # Thirds of a jump give ties, exact landings, and extremists that pass each other.
     places = [whole * unit + third * (unit // 3) for whole in range(3) for third in range(3)]
