@@ -3,6 +3,7 @@
 import functools
 import sys
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -150,6 +151,8 @@ def test_the_figure_and_the_table_are_the_readers_to_keep(page, tmp_path, capsys
         (1.61337, 0.0064, "1.6134 ± 0.0064"),
         (-0.000001, 0.00021, "0.00000 ± 0.00021"),
         (-0.1 - 1e-16, 1e-17, "−0.1 ± 0"),
+        (-0.0000132, 0.0000141, "−0.00001 ± 0.00001"),
+        (2.5e-8, 3e-8, "2.5e−08 ± 3e−08"),
         (8381.2, 1122.4, "8381 ± 1122"),
         (3.14159e12, 2e10, "3.14e+12 ± 2e+10"),
     ],
@@ -174,6 +177,19 @@ def test_a_changed_parameter_or_helper_is_what_runs(page, typed, njit):
     rule(np.zeros(3), 0.2, 0, np.random.default_rng(0))  # numba now holds PUSH = 1
     assert drift(typed("PUSH = 2")) == pytest.approx(2)
     assert drift(typed("@njit\ndef push(): return -PUSH")) == pytest.approx(-2)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        f"def push(x): x += 1\n@njit\n{HEAD} push(x)",
+        f"@njit\ndef push(x): x += stats.norm.cdf(99)\n{HEAD} push(x)",
+    ],
+    ids=["compiled", "plain"],
+)
+def test_a_helper_is_compiled_just_when_the_rule_is(page, typed, source):
+    table = page.measure(typed(f"from scipy import stats\n{source}"), steps=40)
+    assert table.loc[("yours", "drift"), "second"] == pytest.approx(1)
 
 
 def test_a_rule_gets_the_time_by_name_and_keeps_its_defaults(page, typed):
@@ -238,7 +254,7 @@ def test_a_returned_society_is_not_ignored_in_silence(page, typed, njit):
     ("body", "message"),
     [
         ("x = x + 1", "Nothing moved"),
-        ("paper_rule.py_func(x, epsilon, t, rng); x = x + 1", "exactly the paper's"),
+        ("paper_rule(x, epsilon, t, rng); x = x + 1", "exactly the paper's"),
     ],
 )
 def test_an_assignment_that_changes_nothing_is_reported(page, typed, capsys, body, message):
@@ -305,3 +321,11 @@ except KeyboardInterrupt:
     print("interrupted")
 """
     assert run_python(SOURCE + reader).strip() == "interrupted"
+
+
+def test_a_run_enters_compiled_code_only_once(page, monkeypatch):
+    """An interrupt that comes while numba takes in a random generator crashes the process."""
+    entries = Mock(wraps=page.take_steps)
+    monkeypatch.setitem(page.names, "take_steps", entries)
+    page.run_rule(page.paper_rule, page.TWENTY, 0.2, 50_000, 0)
+    assert entries.call_count == 1
