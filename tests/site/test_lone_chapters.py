@@ -90,8 +90,10 @@ def test_solutions_and_their_code_are_folded_and_nothing_else_is(chapter):
     for cell in original.cells:
         for word in re.findall(r"\*\*(Exercise|Solution)\b|^## ", cell.source, re.MULTILINE):
             in_a_solution = word == "Solution"
-            solutions += in_a_solution
-        code += [cell.source] * (in_a_solution and cell.cell_type == "code")
+            if in_a_solution:
+                solutions += 1
+        if in_a_solution and cell.cell_type == "code":
+            code.append(cell.source)
     assert sources(folded, "code") == code
     assert len(sources(folded, "markdown")) >= solutions
     assert sources(download.cells, "markdown").count("#### Solution") == solutions

@@ -9,8 +9,9 @@ from sphinx.config import Config
 from tools import project
 from tools.notebooks.machine import CAN_FORK, cores
 from tools.project import ROOT
-from tools.site import lecture
+from tools.site import folds, pdf_layout, result_links, search
 from tools.site.downloads import write_downloads
+from tools.site.lecture import Lecture
 from tools.site.verdict_lines import VerdictLines
 
 _ASSETS = "book/_static/"
@@ -59,6 +60,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("build-finished", write_downloads)
     app.add_js_file("moved.js")
     app.add_js_file("page.js")
-    lecture.register(app)
     app.add_transform(VerdictLines)
+    app.add_transform(Lecture)
+    for part in (folds, pdf_layout, result_links, search):
+        part.register(app)
     return {"parallel_read_safe": True}

@@ -13,9 +13,18 @@ from typing import Any
 from pybtex.database import Entry
 from pybtex.richtext import Text
 
+from tools.site.tree import page_number
+
 Json = dict[str, Any]
 
-_LINK = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]\((#[\w-]+|\w+\.(?:ipynb|md))(?:#[\w-]+)?\)")
+_LINK = re.compile(
+    r"""
+    \[ ( (?: [^\[\]] | \[ [^\[\]]* \] )* ) \]  # the words, which may hold brackets of their own
+    \( ( \#[\w-]+ | \w+\.(?:ipynb|md) )        # a label, or a page of the book
+    (?: \#[\w-]+ )? \)                         # a place on that page
+    """,
+    re.VERBOSE,
+)
 _CITATION = re.compile(r"\{cite:([tp])\}`([^`{]+)(?:\{(.+?)\})?`")
 _GLUE = re.compile(r"\{glue:text\}`(.+?)`")
 _LIVE_FIGURE = re.compile(r"```\{raw\} html\n:file: .*\n```")
@@ -48,24 +57,29 @@ def standing_alone(notebook: Json, page: str, book: Book) -> Json:
             figure = cell["metadata"].get("mystnb", {}).get("figure", {}).get("name")
             continue
         # JupyterLab does not see a figure's label, so its caption takes it.
-        text = (f"({figure})=\n" if figure else "") + "".join(cell["source"])
+        label = f"({figure})=\n" if figure else ""
         figure = None
-        text = _LINK.sub(lambda link: _link(link, page, book), text)
-        text = _CITATION.sub(lambda citation: _citation(citation, book), text)
-        text = _GLUE.sub(lambda role: numbers[role[1]], text)
-        text = _LIVE_FIGURE.sub("*On the site, there is a live figure here.*", text)
-        # JupyterLab can jump to a div, but not to a box.
-        text = _LABELLED_BOX.sub(r":\1{div}\n\g<0>\n:\1", text)
+        text = _plain_prose(label + "".join(cell["source"]), page, book, numbers)
         cells += _with_folded_solutions(cell, text)
     # Run All ends in the last cell, and would unfold a solution that held it.
     return notebook | {"cells": [*cells, prose_cell("rest-of-the-book", _CLOSING)]}
 
 
+def _plain_prose(text: str, page: str, book: Book, numbers: Mapping[str, str]) -> str:
+    text = _LINK.sub(lambda link: _link(link, page, book), text)
+    text = _CITATION.sub(lambda citation: _citation(citation, book), text)
+    text = _GLUE.sub(lambda role: numbers[role[1]], text)
+    text = _LIVE_FIGURE.sub("*On the site, there is a live figure here.*", text)
+    # JupyterLab can jump to a div, but not to a box. The div's fence has one more colon.
+    return _LABELLED_BOX.sub(r":\1{div}\n\g<0>\n:\1", text)
+
+
 def _glued_numbers(notebook: Json) -> Iterator[tuple[str, str]]:
-    for output in (output for cell in notebook["cells"] for output in cell.get("outputs", [])):
-        if glued := output.get("metadata", {}).get("scrapbook"):
-            text = "".join(output["data"][glued["mime_prefix"] + "text/plain"])
-            yield glued["name"], ast.literal_eval(text)
+    for cell in notebook["cells"]:
+        for output in cell.get("outputs", []):
+            if glued := output.get("metadata", {}).get("scrapbook"):
+                text = "".join(output["data"][glued["mime_prefix"] + "text/plain"])
+                yield glued["name"], ast.literal_eval(text)
 
 
 def _without_links(output: Json) -> Json:
@@ -85,12 +99,13 @@ def _link(link: re.Match[str], page: str, book: Book) -> str:
     if there == page:
         return link[0]
     title = book.titles.get(there, "")  # a build of a few pages lacks the others
-    number = re.match(r"§[\d.]*\d|Appendix [A-Z]\b", title)
-    name = number[0] if number else title
+    number = page_number(title)
+    name = number or title
     if name.lower() in " ".join(words.lower().split()):
         return words
-    if number and sum(other.startswith(name) for other in book.titles.values()) == 1:
-        return f"{words} [in {name}]"
+    pages_so_numbered = sum(page_number(other) == number for other in book.titles.values())
+    if number and pages_so_numbered == 1:  # §5 has three
+        return f"{words} [in {number}]"
     return f"{words} [in “{title}”]"
 
 

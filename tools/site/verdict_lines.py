@@ -2,14 +2,16 @@
 
 import ast
 import re
+from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
 
 from docutils import nodes
 from sphinx.transforms import SphinxTransform
 
-from erratic_lib.scorecard import Check, anchor, parse
-from tools.site.lecture import Fold, code_cells, fold, following
+from erratic_lib.scorecard import Check, Claim, anchor, parse
+from tools.site.folds import Fold, fold
+from tools.site.tree import code_cells, next_sibling
 
 
 def verdict_line(checks: list[Check]) -> nodes.inline:
@@ -32,9 +34,10 @@ def without_prose(code: str) -> str:
         if isinstance(node, ast.Assign | ast.keyword)
         and isinstance(node.value, ast.Constant | ast.JoinedStr)
     ]
-    for node in sorted(named, key=lambda node: -node.lineno):
+    # From the bottom up, so that the numbers of the lines above stay true.
+    for node in sorted(named, key=lambda node: node.lineno, reverse=True):
         if start := re.match(r" *\w*(finding|note)( = |=)", lines[node.lineno - 1]):
-            comma = "," * isinstance(node, ast.keyword)
+            comma = "," if isinstance(node, ast.keyword) else ""
             lines[node.lineno - 1 : node.end_lineno] = [f"{start[0]}...{comma}  # as printed above"]
     return "\n".join(lines)
 
@@ -50,47 +53,61 @@ def take_checks(cell: nodes.container) -> list[Check]:
     return checks
 
 
+@dataclass
+class Group:
+    """Consecutive cells that check the same result."""
+
+    cells: list[nodes.container]
+    checks: list[Check]
+
+    @property
+    def claims(self) -> list[Claim]:
+        return list(dict.fromkeys(check.claim for check in self.checks))
+
+    def goes_on_with(self, cell: nodes.container, check: Check) -> bool:
+        return next_sibling(self.cells[-1]) is cell and check.claim in self.claims
+
+
+def take_groups(document: nodes.document) -> list[Group]:
+    groups: list[Group] = []
+    for cell in code_cells(document):
+        checks = take_checks(cell)
+        if not checks:
+            continue
+        if groups and groups[-1].goes_on_with(cell, checks[0]):
+            groups[-1].cells.append(cell)
+            groups[-1].checks.extend(checks)
+        else:
+            groups.append(Group([cell], checks))
+    return groups
+
+
+def folded(group: Group) -> Fold:
+    lines: list[nodes.Node] = []
+    for claim in group.claims:
+        if lines:
+            lines.append(nodes.raw("", "\\par\\noindent ", format="latex"))
+        lines.append(verdict_line([check for check in group.checks if check.claim == claim]))
+    notes = dict.fromkeys(check.note for check in group.checks)
+    for cell in group.cells:
+        cell.attributes.pop("hide_mode", None)  # no second fold inside this one
+        code = next(cell.findall(nodes.literal_block))
+        code.rawsource = without_prose(code.astext())
+        code[:] = [nodes.Text(code.rawsource)]
+    return fold(lines, [*(nodes.paragraph(text=note) for note in notes), *group.cells], "check")
+
+
 class VerdictLines(SphinxTransform):
     """Fold each cell that records verdicts, together with the next cells on the same result."""
 
     default_priority = 199  # before `Lecture`, which would fold such a cell into a solution
 
     def apply(self, **kwargs: Any) -> None:
-        groups: list[tuple[list[nodes.container], list[Check]]] = []
-        for cell in code_cells(self.document):
-            if not (checks := take_checks(cell)):
-                continue
-            if groups and self.continues(*groups[-1], cell, checks):
-                groups[-1][0].append(cell)
-                groups[-1][1].extend(checks)
-            else:
-                groups.append(([cell], checks))
         page = PurePosixPath(self.env.docname).name
-        for cells, checks in groups:
-            results = dict.fromkeys(check.claim.id for check in checks)
-            targets = [nodes.target(names=[anchor(page, result)]) for result in results]
+        for group in take_groups(self.document):
+            targets = [nodes.target(names=[anchor(page, claim.id)]) for claim in group.claims]
             for target in targets:
                 self.document.note_explicit_target(target)
-            parent, place = cells[0].parent, cells[0].parent.index(cells[0])
-            parent[place : place + len(cells)] = [*targets, self.folded(cells, checks)]
-
-    @staticmethod
-    def continues(
-        cells: list[nodes.container], checks: list[Check], cell: nodes.container, more: list[Check]
-    ) -> bool:
-        is_next = next(iter(following(cells[-1])), None) is cell
-        return is_next and more[0].claim in {check.claim for check in checks}
-
-    @staticmethod
-    def folded(cells: list[nodes.container], checks: list[Check]) -> Fold:
-        lines: list[nodes.Node] = []
-        for claim in dict.fromkeys(check.claim for check in checks):
-            lines.append(verdict_line([check for check in checks if check.claim == claim]))
-            lines.append(nodes.raw("", "\\par\\noindent ", format="latex"))
-        notes = [nodes.paragraph(text=note) for note in dict.fromkeys(c.note for c in checks)]
-        for cell in cells:
-            cell.attributes.pop("hide_mode", None)
-            code = next(cell.findall(nodes.literal_block))
-            code.rawsource = without_prose(code.astext())
-            code[:] = [nodes.Text(code.rawsource)]
-        return fold(lines[:-1], [*notes, *cells], "check")
+            first = group.cells[0]
+            parent, place = first.parent, first.parent.index(first)
+            parent[place : place + len(group.cells)] = [*targets, folded(group)]
