@@ -24,7 +24,6 @@ def open_fold(writer: Any, node: Fold) -> None:
 
 
 def open_printed_fold(writer: Any, node: Fold) -> None:
-    writer.body.append(writer.hypertarget_to(node))
     writer.body.append("\\begin{quote}\\small\n" if "check" in node["classes"] else "\n\n")
 
 

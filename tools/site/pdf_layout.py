@@ -6,6 +6,8 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.transforms import SphinxTransform
 
+from tools.site.tree import labelled
+
 _LETTERS_IN_A_LINE = 100
 _MOST_UNBROKEN_ROWS = 12
 
@@ -52,6 +54,17 @@ def omit_folded_code(app: Sphinx, doctree: nodes.document) -> None:
             part.children.clear()
 
 
+def label_equations(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx takes any "equation-" label for one of its own, and writes no link target for it."""
+    if app.builder.format != "latex":
+        return
+    for label, place in labelled(doctree):
+        if label.startswith("equation-"):
+            target = rf"\phantomsection\label{{\detokenize{{{app.env.docname}:{label}}}}}"
+            place.parent.insert(place.parent.index(place), nodes.raw("", target, format="latex"))
+
+
 def register(app: Sphinx) -> None:
     app.add_transform(PdfLayout)
     app.connect("doctree-read", omit_folded_code)
+    app.connect("doctree-read", label_equations)

@@ -21,9 +21,8 @@ from erratic_lib.scorecard import Claim, anchor, claims
 from tools.site.folds import Fold
 from tools.site.tree import labelled, page_number
 
-# In the PDF too they are small and at the right: above a paragraph, or else in the last line.
-_BESIDE_IN_PRINT = (r"\hspace*{\fill}{\footnotesize{}", r"}\\*{}")
-_AFTER_IN_PRINT = (r"\quad\hspace*{\fill}\mbox{\footnotesize{}", "}")
+# In the PDF they are small too, at the right end of a line.
+_OPEN_IN_PRINT = r"\quad\hspace*{\fill}\mbox{\footnotesize{}"
 
 
 class Slot(nodes.Inline, nodes.Element):
@@ -49,8 +48,10 @@ def labels_of(result: str, page: str) -> dict[str, str]:
 def put_slot(place: nodes.Element, slot: Slot, in_print: bool) -> None:
     """A slot of the class "beside" floats to the right of the text that follows it."""
     line = nodes.paragraph("", "", slot, classes=["result-line"])
-    if isinstance(place, Fold) and in_print:
+    if in_print and isinstance(place, Fold):
         place[0].append(slot)
+    elif in_print and isinstance(place, nodes.paragraph):
+        place.append(slot)
     elif isinstance(place, Fold):
         # Not in the fold's own line, which is a button, nor under it, which is hidden.
         slot["classes"].append("beside")
@@ -123,9 +124,8 @@ class FillSlots(SphinxPostTransform):
             for link in links[1:]:
                 words += [nodes.Text(" · "), link]
             if self.app.builder.format == "latex":
-                before, after = _BESIDE_IN_PRINT if "beside" in slot["classes"] else _AFTER_IN_PRINT
-                words.insert(0, nodes.raw("", before, format="latex"))
-                words.append(nodes.raw("", after, format="latex"))
+                words.insert(0, nodes.raw("", _OPEN_IN_PRINT, format="latex"))
+                words.append(nodes.raw("", "}", format="latex"))
             slot.replace_self(nodes.inline("", "", *words))
 
     def references(self, slot: Slot) -> list[nodes.reference]:
