@@ -12,7 +12,7 @@ from .._engine.sampler import BYTES_PER_AGENT
 def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:
     """Uniform random opinions, rescaled so that the core spans exactly ``core_span``.
 
-    This is the start that reproduces the paper's Figures 5-7, with ``core_span`` as its S0.
+    This start reproduces the paper's Figures 5-7, with ``core_span`` as its S0.
 
     .. warning::
        A whole ``core_span``, such as 500, puts the core's two ends a whole number apart. That is
