@@ -6,7 +6,7 @@ import pytest
 
 from tests.site.pages import parsed
 
-CHAPTER = "book/4c_span.html"
+CHAPTER = "book/4b_gathering.html"
 # Run while the browser prints, after the page's own preparations.
 NOTE_WHAT_PRINTS = """() => addEventListener("beforeprint", () => {
   const style = (selector) => getComputedStyle(document.querySelector(`article ${selector}`));
