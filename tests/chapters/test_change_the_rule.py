@@ -2,8 +2,8 @@
 
 import functools
 import sys
+import threading
 from types import SimpleNamespace
-from unittest.mock import Mock
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -323,9 +323,15 @@ except KeyboardInterrupt:
     assert run_python(SOURCE + reader).strip() == "interrupted"
 
 
-def test_a_run_enters_compiled_code_only_once(page, monkeypatch):
-    """An interrupt that comes while numba takes in a random generator crashes the process."""
-    entries = Mock(wraps=page.take_steps)
-    monkeypatch.setitem(page.names, "take_steps", entries)
+def test_a_run_is_compiled_and_entered_once_where_no_interrupt_arrives(page, monkeypatch):
+    """Numba can crash if it is interrupted as it compiles, or as it takes in a random generator."""
+    take_steps, threads = page.take_steps, []
+
+    def enter(*arguments):
+        threads.append(threading.current_thread())
+        return take_steps(*arguments)
+
+    monkeypatch.setitem(page.names, "take_steps", enter)
     page.run_rule(page.paper_rule, page.TWENTY, 0.2, 50_000, 0)
-    assert entries.call_count == 1
+    assert len(threads) == 1
+    assert threads[0] is not threading.main_thread()
