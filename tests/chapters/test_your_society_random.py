@@ -81,8 +81,8 @@ def test_a_clean_survey_reads_as_pandas_reads_it(first_column):
         expected = pd.read_csv(io.StringIO(text), **layout).dropna(how="all")
         assert list(survey) == list(expected), text
         np.testing.assert_allclose(survey["rating"], expected["rating"], rtol=1e-12, err_msg=text)
-    # The rates are at most about 7% and 22%; each limit is four standard errors above.
-    assert warned / surveys < (0.34 if first_column in NAMED_LIKE_STATISTICS else 0.15)
+    # The rates are at most about 4% and 20%; each limit is four standard errors above.
+    assert warned / surveys < (0.32 if first_column in NAMED_LIKE_STATISTICS else 0.1)
 
 
 def survey_with_footer(rng, labels):

@@ -28,7 +28,6 @@ IDS = '"{""ImportId"":""_recordId""}","{""ImportId"":""QID1""}"'
         "id,rating / 1,1 / 2,2 / 3,2 / 4,5",
         "feature,rating / Price,3 / Range,5 / Comfort,4 / Mode,2 / Design,1",
         "feature,rating / Price,3 / Design,3 / Comfort,4 / Mode,3 / Size,4",
-        "feature,rating / Price,3 / Design,3 / Comfort,4 / Mode,3 / Range,5",
         "feature,rating / Price,3 / Mode,3",
         "cover,rating / Total,4 / Partial,2 / Total,5 / None,1",
         "food,rating / average,3 / good,5 / bad,1 / average,3",
@@ -130,20 +129,17 @@ def test_a_footer_is_proved_whatever_stands_around_it(content, options, expected
         f"{NAMED} / Mean,2.76",  # the wrong value
         f"{NAMED} / Mean,3.00",  # too many digits for a rounded 2.75
         f"{NAMED} / Total,12",
-        f"{NAMED} / Mean,2.75 / Mean,2.75",  # the label names two rows
         f"{NAMED} / Mean,2.75 / SD,1.93",
         f"{NAMED} / Mean,2.75 / Q1,1.75 / Q3,3.5",
         f"{NAMED} / Mittelwert,2.75 / Streuung,1.71 / Anzahl,4",
         f"{NAMED} / Mínimo,1 / Máximo,5 / Media,2.75",
         f"{NAMED} / 平均,2.75 / 歪度,0.75",
         f"{NAMED} /  / Summe,11",
-        f"{NAMED} /  / 最大,5 / 人数,4",
         f"{NAMED} / ,2.75",
         f"{NAMED} / N,4",
         f"{NAMED} / Max,5",
         f"{NAMED} / Min,1 / Max,5",
-        f"{NUMBERED} / Lukumäärä,4",
-        f"{NUMBERED} / Gewichtet,2.91 / Modus,3",
+        f"{NUMBERED} / Keskiarvo,2.75 / Lukumäärä,4",
         "name,rating / a,3 / b,5 / Subtotal,8 / c,1 / d,2 / Subtotal,3 / Total,11",
         "name,rating / a,3 / b,5 / Total,8 / c,1 / d,2 / Total,3",
         "name,rating / a,3 / b,5 / North mean,4 / c,1 / d,2 / South mean,1.5",
@@ -158,6 +154,15 @@ def test_what_is_not_proved_stays_in_and_the_warnings_drop_takes_it_out(content)
     assert answers == written
     assert answers_in(lines(content), drop=drop_to_paste(warning)) == [3, 5, 1, 2]
     assert answers_in(lines(content), drop=[]) == written
+
+
+@pytest.mark.parametrize("foot", ["Mean,2.75 / Mean,2.75", "Mode,3 / Range,5", "Lukumäärä,4"])
+def test_a_footer_without_proof_stays_in_and_shows_among_the_last_answers(foot, capsys):
+    footer = [row.split(",") for row in foot.split(" / ")]
+    answers, _ = answers_and_warnings(lines(f"{NAMED} / {foot}"))
+    assert answers == [3, 5, 1, 2, *(float(value) for _, value in footer)]
+    last_answers = capsys.readouterr().out.partition("The last answers:")[2]
+    assert all(f"{label!r}: {value!r}" in last_answers for label, value in footer)
 
 
 def test_a_mean_with_the_answers_own_decimals_is_warned_of_in_any_language():
