@@ -12,6 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import nbformat
 import pytest
+from pybtex.database import parse_file, parse_string
 
 import erratic_lib as el
 from tests import strays
@@ -82,8 +83,17 @@ def copy(instructions, site, tmp_path):
     return folder / command(instructions, "cd ")[1]
 
 
-def test_the_front_page_leads_to_the_instructions(site_folder):
-    assert parsed(site_folder / "book/index.html").select("article a[href^='run_it_yourself']")
+@pytest.mark.parametrize("page", ["index", "2_model", "open_problems"])
+def test_a_reader_is_led_to_change_the_rule(site_folder, page):
+    assert parsed(site_folder / f"book/{page}.html").select("article a[href^='change_the_rule']")
+
+
+def test_the_bibtex_to_copy_is_valid_and_cites_the_paper_as_the_book_does(site_folder):
+    blocks = parsed(site_folder / "book/bibliography.html").select(".highlight-bibtex pre")
+    offered = parse_string("".join(block.text for block in blocks), "bibtex").entries
+    ours = parse_file(ROOT / "book/references.bib").entries
+    assert offered["rabinovich2018"] == ours["rabinovich2018"]
+    assert el.__version__ in offered["erratic-edition"].fields["note"]
 
 
 def test_the_zip_holds_the_files_of_the_project_and_no_others(copy):

@@ -10,8 +10,9 @@ inward with probability 1 - ε, otherwise outward. The paper leaves these cases 
 - A corner within 1e-9 of the segment joining its neighbours is flat. For coordinates above
   about 1e6 that tolerance grows to four times the spacing of floats there.
 
-The dynamics are chaotic. Rounding can break the symmetry of a start within about 50 steps, even
-at ε = 0. A run restarted from its ``final`` is a valid run, but not the same one.
+In simulations with noise, a society of five agents or more is chaotic. Rounding can break the
+symmetry of a large start within about 50 steps, even at ε = 0. So a run restarted from its
+``final`` is a valid run, but need not be the same one.
 """
 
 from ._simulate import PlaneTrajectory, hull, simulate
