@@ -31,10 +31,11 @@ test: lint
 
 chapter: $(READY)  ## format and rerun ONLY=book/x.ipynb, and check every rule that it must keep
 	$(if $(filter 1,$(words $(ONLY))),,$(error Name one page: make chapter ONLY=book/2_model.ipynb))
+	$(RUN) ruff check --quiet --fix --ignore E501 $(RERUN)
 	$(RUN) ruff format --quiet $(RERUN)
 	$(RUN) ruff check --quiet $(RERUN)
 	$(RUN) tools.notebooks.execute $(RERUN)
-	$(PYTEST) -q --nbval tests/site/test_pages.py $(filter %.ipynb,$(ONLY)) tests/rules \
+	$(PYTEST) -q --tb=short --nbval tests/site/test_pages.py $(filter %.ipynb,$(ONLY)) tests/rules \
 		-k "rules or $(basename $(notdir $(ONLY)))"
 
 library: $(READY)  ## test the library and what was released, with no browser and no install

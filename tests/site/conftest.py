@@ -49,7 +49,7 @@ def site_folder(tmp_path_factory):
             strays.plant(copy)
             command = [sys.executable, "-E", "-m", "tools.build", "html", "--stored"]
             if subprocess.run(command, cwd=copy).returncode:
-                pytest.fail("The site did not build; see Sphinx's messages in the captured output.")
+                pytest.fail("The site did not build; Sphinx's messages follow.", pytrace=False)
             (output / "built").touch()
     return copy / "_build" / "html"
 
