@@ -191,3 +191,21 @@ def test_rs_short_header_over_an_empty_column_gets_a_warning():
 @pytest.mark.parametrize("column", ["1,200 / 35,000.5", "1.200 / 35.000,5"])
 def test_a_number_with_both_marks_settles_the_others(column):
     assert answers_in(lines(f"rating / {column}")) == [1200, 35000.5]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,rating,likes / 1,3,price;rating;speed;size / 2,2,a;b;c;d / 3,1,b",
+        'id,rating,likes / 1,3,"price|rating|speed|size" / 2,2,a / 3,1,b',
+        'id,rating,note / 1,3, "nice / 2,2,a / 3,1, "bad',
+        'id, note, rating / 1, "a, b", 3 / 2, c, 2 / 3, d, 1',
+    ],
+)
+def test_what_another_cell_says_changes_no_answer(content):
+    assert answers_in(lines(content)) == [3, 2, 1]
+
+
+def test_r_s_row_names_are_warned_of_when_a_blank_last_column_hides_them():
+    with pytest.warns(UserWarning, match="header is one cell short"):
+        answers_in(lines('"age","rating","note" / "Ann",30,4, / "Bo",41,2, / "Cy",25,5,'))
