@@ -153,11 +153,16 @@ def after_jumps(x: Society, left: Any, right: Any) -> Society:
     >>> x = Society()
     >>> left, right = z3.Reals("left right")
     >>> after = after_jumps(x, left, right)
-    >>> prove(after.gathered, given=[x.gathered, left <= 1, right <= 1], about=[after])
+    >>> short = [x.gathered, left <= 1, right <= 1]
+    >>> prove(after.gathered, given=short, about=[after])
     True
-    >>> (step,) = counterexample(after.gathered, given=[x.gathered], about=[after], grid=1)
-    >>> print(*step.before, "jump by", step.left_jump, "and", step.right_jump, "to", *step.after)
-    0 0 0 0 jump by 2 and -2 to 0 0 2 2
+    >>> (step,) = counterexample(
+    ...     after.gathered, given=[x.gathered], about=[after], grid=1
+    ... )
+    >>> print(*step.before, "to", *step.after)
+    0 0 0 0 to 0 0 2 2
+    >>> print(step.left_jump, step.right_jump)
+    2 -2
     """
     left, right = _amount("left", left), _amount("right", right)
 

@@ -117,8 +117,7 @@ def failure(claim: str, expected: str) -> str:
     title = next((item.title for item in claims() if item.id == claim), claim)
     return (
         f'The check of "{title}" ({claim}) failed.\n'
-        f'This is what was expected, and not what was found: "{" ".join(expected.split())}"\n'
-        + _ADVICE
+        f'Expected, but not found: "{" ".join(expected.split())}"\n' + _ADVICE
     )
 
 

@@ -219,14 +219,14 @@ READ = "@njit\ndef last(x): return x[len(x)]\n"
     ids=["in the rule", "in a compiled helper", "under plain functions", "in a closure"],
 )
 def test_an_index_out_of_range_is_an_error(page, typed, source):
-    with pytest.raises(IndexError):
+    with pytest.raises((IndexError, page.SettingError), match="out of bounds"):
         page.measure(typed(source), steps=40)
     assert not numba.config.BOUNDSCHECK
 
 
 def test_what_numba_cannot_compile_comes_with_advice_that_works(page, typed):
     source = f"{HEAD} x[0] += stats.norm.rvs(random_state=rng)"
-    with pytest.raises(numba.TypingError, match="Remove its @njit"):
+    with pytest.raises(page.SettingError, match=r"TypingError: .*norm.*\nRemove its @njit"):
         page.measure(typed(f"from scipy import stats\n@njit\n{source}"), steps=40)
     assert page.measure(typed(source), steps=40).notna().all(axis=None)
 

@@ -50,7 +50,7 @@ def test_a_failed_check_names_its_result_what_was_expected_and_what_to_try(outco
         record("theorem-3", "simulated", "Ten runs.", finding="It\n  halves.", **outcome)
     result, expected, advice = str(failed.value).split("\n", 2)
     assert result == 'The check of "Theorem 3 (halving)" (theorem-3) failed.'
-    assert expected == 'This is what was expected, and not what was found: "It halves. Ten runs."'
+    assert expected == 'Expected, but not found: "It halves. Ten runs."'
     assert all(
         way in advice
         for way in ("undo", "Change the rule", "Restart", "SEED", "one seed in 10,000")
