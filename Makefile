@@ -68,9 +68,9 @@ bench: $(READY)
 	$(INSTALL) -r benchmarks/requirements.txt -r requirements.txt
 	$(RUN) benchmarks
 
-lock: $(READY)  ## recompile requirements.txt from pyproject.toml, keeping the versions unless UPGRADE=1
+lock: $(READY)  ## recompile requirements.txt from pyproject.toml, keeping the present versions
 	$(RUN) uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--all-extras --group book --group test $(if $(UPGRADE),--upgrade) pyproject.toml -o requirements.txt
+		--all-extras --group book --group test pyproject.toml -o requirements.txt
 	echo "-e ." >> requirements.txt
 
 clean:

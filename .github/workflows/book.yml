@@ -23,7 +23,8 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.x"
-      - run: make lock UPGRADE=1
+      - run: make .venv/.ready
+      - run: .venv/bin/uv pip install --python .venv --upgrade -e ".[notebook,cluster]"
       - run: make library
       - run: make book
 
