@@ -34,11 +34,15 @@ class SettingError(ValueError):
         return [str(self)]
 
 
-def _number(name: str, value: Any, kind: str) -> float:
+def _number(name: str, value: Any, kind: str, fits: Callable[[float], bool]) -> float:
+    """The value as a float, if it is a finite number that ``fits``."""
     try:
-        return _inputs.real(name, value, kind)
+        number = _inputs.real(name, value)
     except (TypeError, ValueError):
-        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.") from None
+        number = None
+    if number is None or not fits(number):
+        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.")
+    return number
 
 
 def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
@@ -47,11 +51,13 @@ def whole_number(name: str, value: Any, least: int = 0, most: int | None = None)
     >>> whole_number("runs", 1e2, least=1)
     100
     """
+
+    def fits(number: float) -> bool:
+        # The limits apply to the value itself, since a float rounds a long integer.
+        return number.is_integer() and value >= least and (most is None or value <= most)
+
     limits = f"at least {least:,}" if most is None else f"from {least:,} to {most:,}"
-    kind = f"a whole number, {limits}"
-    is_whole = _number(name, value, kind).is_integer()
-    if not is_whole or value < least or (most is not None and value > most):
-        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.")
+    _number(name, value, f"a whole number, {limits}", fits)
     return int(value)
 
 
@@ -61,11 +67,7 @@ def probability(name: str, value: Any) -> float:
     >>> probability("epsilon", 0)
     0.0
     """
-    kind = "a probability, from 0 to 1"
-    number = _number(name, value, kind)
-    if not 0 <= number <= 1:
-        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.")
-    return number
+    return _number(name, value, "a probability, from 0 to 1", lambda number: 0 <= number <= 1)
 
 
 def length(name: str, value: Any, most: float = 1e9) -> float:
@@ -75,10 +77,7 @@ def length(name: str, value: Any, most: float = 1e9) -> float:
     20.0
     """
     kind = f"a length, from 0 to {most:,.15g}"
-    number = _number(name, value, kind)
-    if not 0 <= number <= most:
-        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.")
-    return number
+    return _number(name, value, kind, lambda number: 0 <= number <= most)
 
 
 def _bar(total: int, unit: str) -> Any:

@@ -2,15 +2,15 @@
 
 import ast
 from itertools import combinations_with_replacement, product
-from pathlib import Path
 from types import SimpleNamespace
 
 import nbformat
 import pytest
 
 from erratic_lib import literal
+from tools.project import ROOT
 
-BOOK = Path(__file__).parents[2] / "book"
+BOOK = ROOT / "book"
 CHAPTERS = "5a_gathering_times", "5b_span", "5c_trajectories"
 
 

@@ -181,10 +181,14 @@ def test_rs_short_header_is_named_and_the_advice_works(note):
     assert answers_in("id," + content) == [4, 2, 5]
 
 
-def test_rs_short_header_over_an_empty_column_gets_a_warning():
-    content = lines('"age","rating","note" / "1",30,4, / "2",41,2, / "3",25,5,')
-    with pytest.warns(UserWarning, match=r"one cell short.*put 'id,' at the start of row 1"):
-        read(content)
+@pytest.mark.parametrize(
+    "rows", ['"1",30,4, / "2",41,2, / "3",25,5,', '"Ann",30,4, / "Bo",41,2, / "Cy",25,5,']
+)
+def test_rs_short_header_over_an_empty_column_gets_a_warning(rows):
+    content = lines(f'"age","rating","note" / {rows}')
+    warning = r"header is one cell short.*put 'id,' at the start of row 1"
+    with pytest.warns(UserWarning, match=warning):
+        answers_in(content)
     assert answers_in("id," + content) == [4, 2, 5]
 
 
@@ -204,8 +208,3 @@ def test_a_number_with_both_marks_settles_the_others(column):
 )
 def test_what_another_cell_says_changes_no_answer(content):
     assert answers_in(lines(content)) == [3, 2, 1]
-
-
-def test_r_s_row_names_are_warned_of_when_a_blank_last_column_hides_them():
-    with pytest.warns(UserWarning, match="header is one cell short"):
-        answers_in(lines('"age","rating","note" / "Ann",30,4, / "Bo",41,2, / "Cy",25,5,'))

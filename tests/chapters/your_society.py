@@ -3,12 +3,13 @@
 import io
 import re
 import warnings
-from pathlib import Path
 from unittest.mock import patch
 
 import nbformat
 
-PAGE = nbformat.read(Path(__file__).parents[2] / "book" / "your_society.ipynb", 4)
+from tools.project import ROOT
+
+PAGE = nbformat.read(ROOT / "book" / "your_society.ipynb", 4)
 CODE = [cell.source for cell in PAGE.cells if cell.cell_type == "code"]
 (CHOICES,) = (source for source in CODE if source.startswith("column, jump, epsilon ="))
 DEFINITIONS = "\n".join(CODE[: CODE.index(CHOICES)])

@@ -17,6 +17,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests import strays
 from tools import project
 
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 # Playwright's limits, in milliseconds: so long that they end a hang, and never a slow test.
 PATIENCE = 300_000
 expect.set_options(timeout=PATIENCE)
@@ -71,8 +72,7 @@ def patient_context(new_context, **options):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
+    if CHROMIUM is None:
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("Chromium is not on PATH; on Debian, apt-get install chromium")
     folder, fonts = tmp_path_factory.mktemp("fonts"), f"{matplotlib.get_data_path()}/fonts/ttf"
@@ -81,7 +81,7 @@ def browser(tmp_path_factory):
     env = os.environ | {"FONTCONFIG_FILE": str(folder / "fonts.conf")}
     with sync_playwright() as playwright:
         options = {"args": ["--disable-quic"], "env": env, "timeout": PATIENCE}
-        browser = playwright.chromium.launch(executable_path=path, **options)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, **options)
         browser.new_context = partial(patient_context, browser.new_context)
         yield browser
 

@@ -1,13 +1,11 @@
 """However a reader returns to a live figure, its controls, its labels and its run agree."""
 
-import shutil
-
 import numpy as np
 import pytest
 
 from erratic_lib import plane
 from erratic_lib.checks import agrees, mean_and_error
-from tests.site.conftest import PATIENCE, patient_context
+from tests.site.conftest import CHROMIUM, PATIENCE, patient_context
 
 EPSILON = 0.45  # no figure starts with it
 NOTE_ARRIVALS = "addEventListener('pageshow', (event) => (window.wasKept = event.persisted))"
@@ -107,7 +105,7 @@ def test_after_back_and_after_reload(visit, site, chapter):
 def caching_window(browser):
     """Playwright turns off the cache in which browsers keep a page alive for Back."""
     with browser.browser_type.launch(
-        executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
+        executable_path=CHROMIUM,
         ignore_default_args=["--disable-back-forward-cache"],
         timeout=PATIENCE,
     ) as caching:
