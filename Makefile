@@ -38,8 +38,8 @@ chapter: $(READY)  ## format and rerun ONLY=book/x.ipynb, and check every rule t
 	$(PYTEST) -q --tb=short --nbval tests/site/test_pages.py $(filter %.ipynb,$(ONLY)) tests/rules \
 		-k "rules or $(basename $(notdir $(ONLY)))"
 
-library: $(READY)  ## test the library and what was released, with no browser and no install
-	$(PYTEST) -q tests/library tests/promises
+library: $(READY)  ## test the library, with no browser and no install
+	$(PYTEST) -q tests/library
 
 lint: $(READY)
 	$(RUN) ruff check $(CODE)

@@ -10,8 +10,8 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 
+from ._line._trajectory import Trajectory
 from ._support import _display
-from .models._line._trajectory import Trajectory
 
 __all__ = [
     "draw_jump",

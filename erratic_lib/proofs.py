@@ -36,7 +36,7 @@ from typing import Any
 import z3
 from z3.z3util import get_vars
 
-from .models import literal
+from . import literal
 
 __all__ = [
     "Agent",

@@ -8,7 +8,7 @@ import html
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -37,14 +37,6 @@ EVIDENCE = (
 )
 
 _UNCHECKED = ("schematic", "background")
-_KINDS = ("theorem", "equation", "figure", "remark", "slip", "ours", *_UNCHECKED)
-_COLUMNS = {
-    "id": r"[a-z0-9-]+",
-    "section": r"[1-6]|ours",
-    "kind": "|".join(_KINDS),
-    "edition": r"[1-9]\d*",
-    "title": r".+",
-}
 _ADVICE = f"""What to try (any measured numbers in that quotation are this run's own):
 1. If you changed a cell, undo that: a verdict is about the book's own rule and settings.
    To run and measure a rule of your own, use the book's page "Change the rule".
@@ -61,15 +53,13 @@ class Claim:
     """One result. ``section`` is the paper's section number, or ``"ours"``.
 
     The scorecard totals each ``kind`` apart: theorem, equation, figure, remark and slip. It does
-    not count background, a schematic, or what is ours. ``edition`` is the first release that had
-    it, counted from 1.
+    not count background, a schematic, or what is ours.
     """
 
     id: str
     section: str
     title: str
-    kind: str = field(default="remark", compare=False)
-    edition: int = field(default=1, compare=False)
+    kind: str
 
 
 @dataclass(frozen=True)
@@ -91,22 +81,7 @@ class Check:
 def claims() -> tuple[Claim, ...]:
     """Every result, in the paper's order, then ours."""
     text = (files(__package__) / "data" / "claims.csv").read_text(encoding="utf-8")
-    return _read_claims(text)
-
-
-def _read_claims(text: str) -> tuple[Claim, ...]:
-    found: list[Claim] = []
-    for row in filter(None, csv.reader(text.splitlines()[1:])):
-        if len(row) != len(_COLUMNS):
-            raise ValueError(f"claims.csv: {row} must have the columns {', '.join(_COLUMNS)}")
-        for value, (column, pattern) in zip(row, _COLUMNS.items(), strict=True):
-            if not re.fullmatch(pattern, value):
-                raise ValueError(f"claims.csv: {row} must have a {column} that matches {pattern}")
-        name, section, kind, edition, title = row
-        if any(name == claim.id or title == claim.title for claim in found):
-            raise ValueError(f"claims.csv: {row} repeats an earlier id or title")
-        found.append(Claim(name, section, title, kind, int(edition)))
-    return tuple(found)
+    return tuple(Claim(**row) for row in csv.DictReader(text.splitlines()))
 
 
 def failure(claim: str, expected: str) -> str:
@@ -249,12 +224,8 @@ def collect(
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)
         for position, check in enumerate(checks_in_order, start=1):
             found[check.claim][anchor(path.stem, position)] = check
-    # Schematics and background need no check, and an earlier edition lacks the later results.
-    edition = max((claim.edition for claim, checks in found.items() if checks), default=1)
     found = {
-        claim: checks
-        for claim, checks in found.items()
-        if checks or (claim.kind not in _UNCHECKED and claim.edition <= edition)
+        claim: checks for claim, checks in found.items() if checks or claim.kind not in _UNCHECKED
     }
     unchecked = [claim.id for claim, checks in found.items() if not checks]
     if unchecked:

@@ -14,7 +14,7 @@ from numba.extending import register_jitable
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 # Every file whose code or constants can end up in a kernel, and a hash of them all.
-_SOURCES = "_support/_compile.py", "_support/_exact.py", "models/_engine/*.py", "**/_kernel.py"
+_SOURCES = "_support/_compile.py", "_support/_exact.py", "_line/_engine/*.py", "plane/_kernel.py"
 _FILES = sorted(file for pattern in _SOURCES for file in Path(__file__).parents[1].glob(pattern))
 _FINGERPRINT = hashlib.sha256(b"".join(file.read_bytes() for file in _FILES)).hexdigest()[:12]
 

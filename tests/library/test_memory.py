@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 import erratic_lib as el
+from erratic_lib._line import _work
 from erratic_lib._support import _inputs, _memory
-from erratic_lib.models._line import _work
 from tests.helpers import run_python
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")

@@ -13,7 +13,7 @@ from tests.helpers import LIBRARY, ROOT, run_python
 
 UNTOUCHED = """
 import multiprocessing, os, random, numba, numpy as np, erratic_lib as el
-from erratic_lib.models._line import _work
+from erratic_lib._line import _work
 
 seeds = random.getstate(), np.random.get_state()[1].tolist()
 el.simulate([0, 1, 5, 6], 0.1, 10)
@@ -72,7 +72,7 @@ def test_it_runs_where_nothing_is_writable(library):
 
 # Prints the step, and whether its kernel came from the cache.
 CACHED = f"""{ONE_STEP}
-from erratic_lib.models._engine.individuals import _follow
+from erratic_lib._line._engine.individuals import _follow
 print(bool(_follow.stats.cache_hits))
 """
 COMPILED = "[1.0, 1.5, 5.0]\nFalse\n"

@@ -6,7 +6,7 @@ from scipy.spatial import ConvexHull
 
 import erratic_lib as el
 from erratic_lib import plane
-from erratic_lib.models.plane import _kernel
+from erratic_lib.plane import _kernel
 from tests.helpers import epsilons, floats, seeds, societies
 
 SQUARE = np.array([(0.0, 0), (10, 0), (10, 10), (0, 10)])

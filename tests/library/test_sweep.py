@@ -19,9 +19,9 @@ from dask.base import tokenize
 from distributed import Client, LocalCluster
 
 import erratic_lib as el
+from erratic_lib._line import _work
+from erratic_lib._line._engine import sampler
 from erratic_lib.checks import agrees, mean_and_error
-from erratic_lib.models._engine import sampler
-from erratic_lib.models._line import _work
 
 GRID = ([20, 400], [30, 400], [0, 0.2], 150)
 ENDLESS = (100, 1e9, 0.4999, 300)

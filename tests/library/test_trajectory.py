@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import erratic_lib as el
 from erratic_lib import literal
-from erratic_lib.models._line import _trajectory
+from erratic_lib._line import _trajectory
 from tests.helpers import epsilons, floats, literal_history, seeds, societies
 
 

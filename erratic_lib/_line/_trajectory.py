@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._support import _exact, _inputs
-from ..._support._exact import UNIT
-from ..._support._inputs import Bools, Floats, Ints, Seed
-from ..._support._progress import chunks, progress
-from .._engine.after_gathering import Gathered
-from .._engine.before_gathering import Approach
-from .._engine.individuals import Individuals
-from .._engine.rows import LEFT, NET, OUTER, RIGHT
+from .._support import _exact, _inputs
+from .._support._exact import UNIT
+from .._support._inputs import Bools, Floats, Ints, Seed
+from .._support._progress import chunks, progress
+from ._engine.after_gathering import Gathered
+from ._engine.before_gathering import Approach
+from ._engine.individuals import Individuals
+from ._engine.rows import LEFT, NET, OUTER, RIGHT
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import _exact, _inputs
-from ..._support._inputs import Floats, Ints, Seed
-from ..._support._progress import chunks
+from .._support import _exact, _inputs
+from .._support._inputs import Floats, Ints, Seed
+from .._support._progress import chunks
 from . import _kernel
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._support import _exact, _inputs
-from ..._support._inputs import Floats, Ints, Seed
-from .._engine.sampler import BYTES_PER_AGENT
+from .._support import _exact, _inputs
+from .._support._inputs import Floats, Ints, Seed
+from ._engine.sampler import BYTES_PER_AGENT
 
 
 def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:

@@ -6,11 +6,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support import _exact, _inputs
-from ..._support._inputs import Ints, Seed
-from .._engine.coins import draw_streams
-from .._engine.sampler import BYTES_PER_AGENT, Sampler
+from .._support import _exact, _inputs
+from .._support._inputs import Ints, Seed
 from . import _work
+from ._engine.coins import draw_streams
+from ._engine.sampler import BYTES_PER_AGENT, Sampler
 
 Method: TypeAlias = Literal["auto", "step", "leap"]
 

@@ -15,10 +15,10 @@ from threading import Thread
 import numba
 import numpy as np
 
-from ..._support import _memory
-from ..._support._inputs import Ints
-from ..._support._progress import progress
-from .._engine.runs import GATHERED, Runs
+from .._support import _memory
+from .._support._inputs import Ints
+from .._support._progress import progress
+from ._engine.runs import GATHERED, Runs
 
 Task = Callable[[Runs | None], Runs]
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support._compile import helper, kernel
-from ..._support._exact import UNIT
-from ..._support._inputs import Floats, Ints
+from .._support._compile import helper, kernel
+from .._support._exact import UNIT
+from .._support._inputs import Floats, Ints
 
 # The columns of a recorded row.
 CENTROID_X, CENTROID_Y, RADIUS, MOVERS = range(4)

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._support import _inputs
-from ..._support._inputs import Seed
-from .._engine.coins import draw_streams
-from .._engine.runs import Runs
-from .._engine.sampler import BYTES_PER_AGENT, Sampler
+from .._support import _inputs
+from .._support._inputs import Seed
 from . import _society, _work
+from ._engine.coins import draw_streams
+from ._engine.runs import Runs
+from ._engine.sampler import BYTES_PER_AGENT, Sampler
 from ._gathering import Method, check_method
 
 # Tasks are cut by these alone, never by the number of workers, so that results are reproducible.

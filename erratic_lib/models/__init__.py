@@ -1,1 +1,0 @@
-"""The models: the line, the plane, the three classical ones, and the rule read literally."""
