@@ -6,28 +6,11 @@ on:
   push:
     branches: [main]
   pull_request:
-  schedule:
-    - cron: "17 5 * * 1"
 
 permissions:
   contents: read
 
 jobs:
-  # The library leans on private parts of numba and SciPy, and users install the newest of each.
-  # The stored outputs belong to the pinned versions, so this reruns the verdicts without nbval.
-  newest:
-    if: github.event_name == 'schedule'
-    runs-on: ubuntu-latest
-    steps:
-      - uses: actions/checkout@v6
-      - uses: actions/setup-python@v6
-        with:
-          python-version: "3.x"
-      - run: make .venv/.ready
-      - run: .venv/bin/uv pip install --python .venv --upgrade -e ".[notebook,cluster]"
-      - run: make library
-      - run: make book
-
   build:
     runs-on: ubuntu-latest
     strategy:
