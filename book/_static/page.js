@@ -2,7 +2,7 @@
 "use strict";
 
 document.addEventListener("DOMContentLoaded", () => {
-  // The download button saves its notebook. tools/downloads.py explains the route from disk.
+  // The download button saves its notebook. tools/site/downloads.py explains the route from disk.
   const button = document.querySelector(".btn-download-source-button[href$='.ipynb']");
   if (button) {
     button.download = button.pathname.split("/").at(-1);

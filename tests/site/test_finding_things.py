@@ -1,4 +1,4 @@
-"""The index, the scorecard, a result's links, the search and old addresses lead where they say."""
+"""The index, the scorecard, a result's links and the search lead where they say."""
 
 import re
 from functools import cache
@@ -19,12 +19,6 @@ FIRST_HITS = """(queries) => queries.map((query) => {
   Search.performSearch(query);
   return document.querySelector("#search-results li > a")?.getAttribute("href") ?? "";
 })"""
-RELEASED_PAGES = """
-    index 1_introduction 2_model 3_random_walks 4a_one_side 4b_gathering 4c_span 4d_ties
-    5a_gathering_times 5b_span 5c_trajectories 6_plane past_gathering_time past_time_law
-    past_leaping past_steady_state past_plane open_problems scorecard errata your_society notation
-    library bibliography appendix_span appendix_plane paper_index run_it_yourself
-"""
 
 
 def follow(site_folder, address):
@@ -209,48 +203,3 @@ def test_snippets_show_prose_with_its_formulas_typeset(visit):
 def test_a_word_that_is_only_in_code_is_shown_there(visit):
     page = finished_search(visit, "rpartition")
     expect(page.locator("li:has(a[href*=scorecard]) p.context")).to_contain_text("rpartition(")
-
-
-def test_released_pages_keep_their_addresses(site_folder):
-    assert all((site_folder / f"book/{name}.html").is_file() for name in RELEASED_PAGES.split())
-
-
-def test_a_released_link_to_one_of_our_theorems_follows_it_to_its_place(visit, site_folder):
-    script = (site_folder / "_static/moved.js").read_text(encoding="utf-8")
-    moves = dict(re.findall(r'"(\S+\.html#\S+)": "(\S+)"', script))
-    assert len(moves) > 10
-    for address in moves.values():
-        assert follow(site_folder, address)
-    page = visit("book/past_time_law.html#theorem-i")
-    page.wait_for_url("**/past_gathering_time.html#time-law")
-
-
-def test_every_numbered_check_and_every_section_that_moved_has_a_place(site_folder):
-    script = (site_folder / "_static/moved.js").read_text(encoding="utf-8")
-    tables = (
-        re.findall(r'"(\w+)": `(.*?)`', part, re.DOTALL) for part in script.split("numbered =")
-    )
-    sections, checks = tables
-    addresses = {f"appendix_numbers.html#{name}" for _, names in sections for name in names.split()}
-    for page, results in checks:
-        for number, result in enumerate(results.split(), start=1):
-            if f'#{anchor(page, number)}"' not in script:  # unless it left its page
-                addresses.add(f"{page}.html#{anchor(page, result)}")
-    assert len(addresses) > 100
-    assert all(follow(site_folder, address) for address in addresses)
-
-
-@pytest.mark.parametrize(
-    ("old", "new"),
-    [
-        (
-            "4b_gathering.html#check-4b-gathering-9",
-            "4b_gathering.html#check-4b-gathering-theorem-4",
-        ),
-        ("5b_span.html#figure-8b", "appendix_numbers.html#figure-8b"),
-    ],
-)
-def test_a_released_link_to_a_check_or_a_section_still_lands(visit, old, new):
-    page = visit(f"book/{old}")
-    page.wait_for_url(f"**/{new}")
-    expect(page.locator(":target")).to_have_count(1)

@@ -58,7 +58,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", read_own_pages)
     app.connect("builder-inited", copy_own_assets)
     app.connect("build-finished", write_downloads)
-    app.add_js_file("moved.js")
     app.add_js_file("page.js")
     app.add_transform(VerdictLines)
     app.add_transform(Lecture)
