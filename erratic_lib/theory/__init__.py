@@ -13,9 +13,11 @@ from ._gathering_time import GatheringTime, deterministic_gathering_time, expect
 from ._span import mean_span, span_cdf
 from ._span_law import span_law
 from ._time_law import gathering_time_law
+from ._wings import TwoWings, two_wings
 
 __all__ = [
     "GatheringTime",
+    "TwoWings",
     "deterministic_gathering_time",
     "expected_gathering_time",
     "fractional_gap",
@@ -29,4 +31,5 @@ __all__ = [
     "span_cdf_bound",
     "span_law",
     "sweep_time",
+    "two_wings",
 ]
