@@ -71,11 +71,12 @@ def test_a_step_brings_in_its_past():
     assert not prove(later.gathered, about=[later])
 
 
-def test_only_the_societies_listed_are_known_to_be_ordered():
+def test_a_society_built_by_hand_is_known_to_be_ordered_whatever_about_lists():
     x = Society()
     mirror = Society(lambda agent: -x.at(agent))
-    assert prove(mirror[0] == -x[-1], about=[x, mirror])
-    assert not prove(mirror[0] == -x[-1], about=[x])
+    for about in [x, mirror], [x], mirror, ():
+        assert prove(mirror[0] == -x[-1], about=about)
+        assert not prove(mirror[0] == -x[0], about=about)
 
 
 def test_contradictory_hypotheses_prove_nothing():
@@ -85,7 +86,7 @@ def test_contradictory_hypotheses_prove_nothing():
 
 
 def test_running_out_of_work_is_not_a_proof(monkeypatch):
-    monkeypatch.setattr(proofs, "_WORK_LIMIT", 10)
+    monkeypatch.setattr(proofs._prove, "_WORK_LIMIT", 10)
     x = Society()
     after = x.step(LEFT, RIGHT)
     with pytest.raises(RuntimeError, match="could not decide"):
@@ -124,7 +125,7 @@ def test_a_frozen_side_stays_put(coins, expected):
 
 
 def test_a_true_claim_has_no_counterexample(monkeypatch):
-    monkeypatch.setattr(proofs, "_MOST_AGENTS", 4)
+    monkeypatch.setattr(proofs._counterexample, "_MOST_AGENTS", 4)
     x = Society()
     after = x.step(LEFT, RIGHT)
     with pytest.raises(ValueError, match="no counterexample"):
@@ -132,7 +133,7 @@ def test_a_true_claim_has_no_counterexample(monkeypatch):
 
 
 def test_replaying_exposes_a_wrong_encoding(monkeypatch):
-    monkeypatch.setattr(proofs, "jump", lambda outward, inward: 2 * inward)
+    monkeypatch.setattr(proofs._society, "jump", lambda outward, inward: 2 * inward)
     x = Society()
     after = x.step(LEFT, RIGHT)
     with pytest.raises(AssertionError, match="disagree"):
@@ -222,12 +223,12 @@ def test_a_claim_without_a_step_has_its_counterexample():
     assert [step.before for step in found] == [(0, 0, 1), (0, 0, 0)]
 
 
-def test_a_search_that_has_no_start_says_what_to_list():
+def test_the_search_finds_its_own_start():
     x = Society()
     after = doubled_by_hand(x)
-    for about in [after], []:
-        with pytest.raises(ValueError, match=r"about=\[x, after\]"):
-            counterexample(after.gathered, given=[x.gathered], about=about)
+    for about in [after], [x], []:
+        found = counterexample(after.gathered, given=[x.gathered], about=about, grid=1)
+        assert found == [Step((0, 0, 0, 0), None, None, (0, 0, 2, 2))]
 
 
 def test_a_step_pickled_by_release_0_4_is_the_same_step():
