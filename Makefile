@@ -27,7 +27,7 @@ lab: $(READY)  ## open the book in JupyterLab
 	$(RUN) jupyterlab --ServerApp.root_dir=. $(LAB_OPTIONS) book/1_introduction.ipynb
 
 test: lint
-	$(PYTEST) tests $(NBVAL)
+	$(PYTEST) erratic_lib tests $(NBVAL)
 
 chapter: $(READY)  ## format and rerun ONLY=book/x.ipynb, and check every rule that it must keep
 	$(if $(filter 1,$(words $(ONLY))),,$(error Name one page: make chapter ONLY=book/2_model.ipynb))
@@ -39,7 +39,7 @@ chapter: $(READY)  ## format and rerun ONLY=book/x.ipynb, and check every rule t
 		-k "rules or $(basename $(notdir $(ONLY)))"
 
 library: $(READY)  ## test the library, with no browser and no install
-	$(PYTEST) -q tests/library
+	$(PYTEST) -q erratic_lib tests/library
 
 lint: $(READY)
 	$(RUN) ruff check $(CODE)

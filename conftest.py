@@ -8,10 +8,13 @@ import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
 
+import erratic_lib
 from tools import project
 from tools.notebooks.machine import cores, private_sockets
 from tools.notebooks.settings import ignore_personal_settings
 from tools.project import ROOT
+
+OWN_FILES = set(project.files())
 
 ignore_personal_settings()
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -37,16 +40,21 @@ class BookKernel(KernelManager):
 nbval.kernel.KernelManager = BookKernel
 
 
+@pytest.fixture(autouse=True)
+def _examples_assume_el(doctest_namespace):
+    doctest_namespace["el"] = erratic_lib
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     return cores()
 
 
 def pytest_ignore_collect(collection_path):
-    """A notebook that a reader left in the project is no test. None leaves the choice to pytest."""
+    """A reader's own notebook or script is no test. None leaves the choice to pytest."""
     path = collection_path.resolve()
-    is_notebook_here = path.suffix == ".ipynb" and path.is_relative_to(ROOT)
-    return (is_notebook_here and path not in project.notebooks()) or None
+    is_code_here = path.suffix in (".ipynb", ".py") and path.is_relative_to(ROOT)
+    return (is_code_here and path.relative_to(ROOT).as_posix() not in OWN_FILES) or None
 
 
 def pytest_runtest_setup(item):

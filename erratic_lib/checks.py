@@ -38,6 +38,8 @@ def mean_and_error(samples: ArrayLike, axis: int = 0) -> tuple[Any, Any]:
     values = np.asarray(samples, dtype=float)
     if values.ndim == 0 or values.shape[axis] < 2:
         raise ValueError(f"samples must hold at least 2 values, got shape {values.shape}")
+    if not np.isfinite(values).all() or np.ma.is_masked(samples):
+        raise ValueError("samples must be finite; drop or fill any that are missing")
     return values.mean(axis), values.std(axis, ddof=1) / np.sqrt(values.shape[axis])
 
 

@@ -1,7 +1,5 @@
 """The book's one figure style. The colours are Okabe and Ito's colour-blind-safe palette."""
 
-import base64
-import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,7 +9,6 @@ from cycler import cycler
 from matplotlib.axes import Axes
 
 from ._line._trajectory import Trajectory
-from ._support import _display
 
 __all__ = [
     "draw_jump",
@@ -19,7 +16,6 @@ __all__ = [
     "draw_society",
     "draw_trajectory",
     "label_panels",
-    "show_animation",
     "use_style",
 ]
 
@@ -107,11 +103,3 @@ def draw_jump(ax: Axes, source: float, target: float, label: str, colour: str) -
     ax.annotate("", (x[-1], y[-1]), (x[-4], y[-4]), arrowprops=head)
     ax.plot(target, 0, "o", color=colour, markerfacecolor="white", markersize=6)
     ax.text((source + target) / 2, 0.6, label, ha="center", color=colour)
-
-
-def show_animation(gif: bytes, still: Any) -> None:
-    """Display a GIF in a notebook, with a Pillow image for print."""
-    png = io.BytesIO()
-    still.save(png, "PNG")
-    formats = {"image/gif": gif, "image/png": png.getvalue()}
-    _display.show_bundle({kind: base64.b64encode(data).decode() for kind, data in formats.items()})

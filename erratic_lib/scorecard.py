@@ -24,9 +24,6 @@ __all__ = ["Check", "Claim", "claims", "collect", "failure", "overall_verdict", 
 # From mildest to gravest: a result with several checks gets its gravest verdict.
 VERDICTS = ("no data to compare", "confirmed", "qualified", "open", "corrected", "refuted")
 EVIDENCE = (
-    # The first two say too little for the book, but readers' notebooks may use them.
-    "proved",
-    "checked exhaustively",
     "solved numerically",
     "simulated",
     "conjectured",
@@ -36,7 +33,7 @@ EVIDENCE = (
     "checked on finitely many cases",
 )
 
-_UNCHECKED = ("schematic", "background")
+_NEEDS_NO_CHECK = ("schematic", "background", "ours")
 _ADVICE = f"""What to try (any measured numbers in that quotation are this run's own):
 1. If you changed a cell, undo that: a verdict is about the book's own rule and settings.
    To run and measure a rule of your own, use the book's page "Change the rule".
@@ -44,8 +41,7 @@ _ADVICE = f"""What to try (any measured numbers in that quotation are this run's
 3. If the check simulates, change SEED in the cell with the imports, and run all again.
    By chance alone it fails for about one seed in {1 / FALSE_ALARM:,.0f}.
 If it still fails, you may have found a real error."""
-_HEAD = rf"\[({'|'.join(VERDICTS)}); ({'|'.join(EVIDENCE)})\] "
-_OUTPUT = re.compile(_HEAD + r"(?:(.+)\nCheck of )?(.+?): (.+)")
+_OUTPUT = re.compile(r"\[([a-z ]+); ([a-z, ]+)\] (.+)\nCheck of ([\w-]+): (.+)")
 
 
 @dataclass(frozen=True)
@@ -70,11 +66,11 @@ class Check:
     verdict: str
     evidence: str
     note: str
-    finding: str = ""
+    finding: str
 
     def __str__(self) -> str:
-        subject = f"{self.finding}\nCheck of {self.claim.id}" if self.finding else self.claim.title
-        return f"[{self.verdict}; {self.evidence}] {subject}: {self.note}"
+        head = f"[{self.verdict}; {self.evidence}] {self.finding}"
+        return f"{head}\nCheck of {self.claim.id}: {self.note}"
 
 
 @cache
@@ -128,7 +124,7 @@ def record(
     *confirmed* into *qualified*. ``repair=True`` says that ``ours`` is further evidence for a
     correction made elsewhere, so the verdict is *corrected* without ``paper``.
 
-    ``finding`` is a sentence that states what is true, and is shown in place of the claim's title.
+    ``finding`` is a sentence that states what is true, and is by default the claim's title.
     ``note`` says what was checked.
 
     Examples
@@ -136,7 +132,8 @@ def record(
     >>> from erratic_lib.scorecard import record
     >>> holds = el.theory.fractional_gap([0, 0.5, 1.25]) <= 1.25 - 1
     >>> record("lemma", "solved numerically", "One case.", paper=holds)
-    [confirmed; solved numerically] Lemma (fractional gap): One case.
+    [confirmed; solved numerically] Lemma (fractional gap)
+    Check of lemma: One case.
     """
     known = {item.id: item for item in claims()}
     if claim not in known:
@@ -169,11 +166,10 @@ def record(
         verdict = "corrected" if ours else "refuted"
     if proviso and verdict == "confirmed":
         verdict, note = "qualified", f"It holds {proviso}. {note}"
-    check = Check(
-        known[claim], verdict, evidence, " ".join(note.split()), " ".join(finding.split())
-    )
+    finding = " ".join(finding.split()) or known[claim].title
+    check = Check(known[claim], verdict, evidence, " ".join(note.split()), finding)
     # Tools read the plain text. Jupyter prefers HTML, which it wraps like any sentence.
-    said, how = html.escape(check.finding or check.claim.title), html.escape(check.note)
+    said, how = html.escape(check.finding), html.escape(check.note)
     page = f"<p><b>{verdict.capitalize()}:</b> {said}<br><small>({evidence}) {how}</small></p>"
     _display.show_bundle({"text/plain": str(check), "text/html": page})
 
@@ -183,11 +179,11 @@ def parse(line: str) -> Check | None:
     match = _OUTPUT.fullmatch(line.strip())
     if match is None:
         return None
-    verdict, evidence, finding, title, note = match.groups(default="")
+    verdict, evidence, finding, name, note = match.groups()
     for claim in claims():
-        if title == (claim.id if finding else claim.title):
+        if claim.id == name:
             return Check(claim, verdict, evidence, note, finding)
-    raise ValueError(f"no claim is titled {title!r}; rerun the notebook that records it")
+    raise ValueError(f"no claim has the id {name!r}; rerun the notebook that records it")
 
 
 def anchor(notebook: str, position: int | str) -> str:
@@ -214,6 +210,7 @@ def collect(
     """Each claim's checks, by `anchor`, from the outputs of the notebooks in ``folder``.
 
     ``only`` names the notebooks to read, without ``.ipynb``, where others lie among them.
+    Every result of the paper must have a check there.
     """
     found: dict[Claim, dict[str, Check]] = {claim: {} for claim in claims()}
     paths = sorted(Path(folder).glob("*.ipynb"))
@@ -224,16 +221,14 @@ def collect(
         checks_in_order = (check for cell in _checks_by_cell(path) for check in cell)
         for position, check in enumerate(checks_in_order, start=1):
             found[check.claim][anchor(path.stem, position)] = check
-    found = {
-        claim: checks for claim, checks in found.items() if checks or claim.kind not in _UNCHECKED
-    }
-    unchecked = [claim.id for claim, checks in found.items() if not checks]
+    needed = (claim for claim in claims() if claim.kind not in _NEEDS_NO_CHECK)
+    unchecked = [claim.id for claim in needed if not found[claim]]
     if unchecked:
         raise ValueError(
             f"folder must hold all the book's executed notebooks, but {str(folder)!r} has no "
             f"check of {len(unchecked)} results: {', '.join(unchecked[:8])}"
         )
-    return found
+    return {claim: checks for claim, checks in found.items() if checks}
 
 
 def overall_verdict(checks: dict[str, Check]) -> str:

@@ -4,8 +4,7 @@ Each check returns its setting as the plain ``int`` or ``float`` that a numba fu
 Nothing here knows the rule, so it serves a changed rule as well as the paper's.
 """
 
-import signal
-import threading
+import math
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar
 
@@ -34,15 +33,12 @@ class SettingError(ValueError):
         return [str(self)]
 
 
-def _number(name: str, value: Any, kind: str, fits: Callable[[float], bool]) -> float:
-    """The value as a float, if it is a finite number that ``fits``."""
+def _in_a_sentence(check: Callable[..., _Item], *arguments: Any) -> _Item:
+    """One of the library's own checks, with its error as a `SettingError`."""
     try:
-        number = _inputs.real(name, value)
-    except (TypeError, ValueError):
-        number = None
-    if number is None or not fits(number):
-        raise SettingError(f"{name} must be {kind}, not {_inputs.shown(value)}.")
-    return number
+        return check(*arguments)
+    except (TypeError, ValueError) as error:
+        raise SettingError(f"{error}.") from None
 
 
 def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
@@ -51,14 +47,7 @@ def whole_number(name: str, value: Any, least: int = 0, most: int | None = None)
     >>> whole_number("runs", 1e2, least=1)
     100
     """
-
-    def fits(number: float) -> bool:
-        # The limits apply to the value itself, since a float rounds a long integer.
-        return number.is_integer() and value >= least and (most is None or value <= most)
-
-    limits = f"at least {least:,}" if most is None else f"from {least:,} to {most:,}"
-    _number(name, value, f"a whole number, {limits}", fits)
-    return int(value)
+    return _in_a_sentence(_inputs.count, name, value, least, math.inf if most is None else most)
 
 
 def probability(name: str, value: Any) -> float:
@@ -67,7 +56,7 @@ def probability(name: str, value: Any) -> float:
     >>> probability("epsilon", 0)
     0.0
     """
-    return _number(name, value, "a probability, from 0 to 1", lambda number: 0 <= number <= 1)
+    return _in_a_sentence(_inputs.between, name, value, "a probability", 1)
 
 
 def length(name: str, value: Any, most: float = 1e9) -> float:
@@ -76,15 +65,7 @@ def length(name: str, value: Any, most: float = 1e9) -> float:
     >>> length("width", 20)
     20.0
     """
-    kind = f"a length, from 0 to {most:,.15g}"
-    return _number(name, value, kind, lambda number: 0 <= number <= most)
-
-
-def _bar(total: int, unit: str) -> Any:
-    bar = _progress.progress(total, unit)
-    bar.pos = 0  # nested bars share one line, since a notebook cannot move its cursor up
-    bar.unit_scale = total >= 1000  # 3/89, and not 3.00/89.0
-    return bar
+    return _in_a_sentence(_inputs.between, name, value, "a length", most)
 
 
 def progress(items: Collection[_Item], unit: str) -> Iterator[_Item]:
@@ -93,7 +74,7 @@ def progress(items: Collection[_Item], unit: str) -> Iterator[_Item]:
     >>> list(progress(range(3), "run"))
     [0, 1, 2]
     """
-    with _bar(len(items), unit) as bar:
+    with _progress.progress(len(items), unit) as bar:
         for item in items:
             yield item
             bar.update()
@@ -111,11 +92,8 @@ def pieces(steps: int, agents: int, every: int = 1) -> Iterator[int]:
     steps, every = whole_number("steps", steps), whole_number("every", every, least=1)
     affordable = _WORK_IN_A_PIECE // (whole_number("agents", agents) + 100)
     longest = max(affordable // every, 1) * every
-    with _bar(steps, "step") as bar:
-        for done in range(0, steps, longest):
-            piece = min(longest, steps - done)
-            yield piece
-            bar.update(piece)
+    for start, stop in _progress.chunks(steps, longest):
+        yield stop - start
 
 
 def run_piece(loop: Any, step: Callable[..., Any], *arguments: Any) -> Any:
@@ -126,14 +104,5 @@ def run_piece(loop: Any, step: Callable[..., Any], *arguments: Any) -> Any:
     """
     if not is_jitted(step) or not is_jitted(loop):
         return getattr(loop, "py_func", loop)(step, *arguments)
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        return loop(step, *arguments)  # no interrupt can be raised here
-    interrupts = []
-    signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
-    try:
+    with _progress.interrupts_held():
         return loop(step, *arguments)
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if interrupts:
-            usual(signal.SIGINT, None)

@@ -16,13 +16,13 @@ import yaml
 ROOT = Path(__file__).resolve().parent.parent
 # The library's patterns are in pyproject.toml, where pip reads them too.
 _PATTERNS = """
-    .gitattributes .gitignore CITATION.cff Makefile README.md conftest.py
+    .gitattributes .gitignore CHANGELOG.md CITATION.cff Makefile README.md conftest.py
     _config.yml _toc.yml pyproject.toml requirements.txt
     .binder/requirements.txt .binder/runtime.txt .ci/run .github/workflows/*.yml
     benchmarks/*.py benchmarks/requirements.txt
     book/references.bib book/ruff.toml
     book/_static/**/*.css book/_static/**/*.js book/_static/**/*.png book/_static/**/*.svg
-    tests/**/*.py tests/site/*.js tests/faults/*.toml tests/data/*-*.*.*.*
+    tests/**/*.py tests/site/*.js tests/faults/*.toml tests/library/pickled-with-*.pickle
     tools/**/*.py
 """
 

@@ -6,9 +6,8 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support import _exact, _inputs
+from .._support import _exact, _inputs, _work
 from .._support._inputs import Ints, Seed
-from . import _work
 from ._engine.coins import draw_streams
 from ._engine.sampler import BYTES_PER_AGENT, Sampler
 
@@ -59,12 +58,17 @@ def gathering_times(
     _inputs.fits_in_memory(f"runs={runs} from an x0 of {keys.size} agents", memory)
     sampler = Sampler(keys[np.newaxis], epsilon, method)
     streams = draw_streams(runs, _inputs.generator(rng))
-    if runs == 1:
-        return _work.run_here(partial(sampler.work, streams))
+    if runs == 1:  # which is often over before a thread could start
+        return _work.run_here([partial(sampler.task, streams)], 1, "run")[0]
     threads = _work.thread_count(2 * keys.nbytes)  # each has its own landings, for both sides
     size = max(1, min(runs // threads, _MAX_RUNS_PER_TASK))
-    tasks = [partial(sampler.work, streams[i : i + size]) for i in range(0, runs, size)]
-    return _work.run(tasks, runs, threads)
+    tasks = [partial(sampler.task, streams[i : i + size]) for i in range(0, runs, size)]
+    return joined(_work.run(tasks, runs, "run", threads))
+
+
+def joined(times: list[Ints]) -> Ints:
+    """The times of all the tasks, of which there may be none."""
+    return np.concatenate([np.empty(0, np.int64), *times])
 
 
 def check_method(method: Any) -> None:

@@ -50,9 +50,7 @@ def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:
 def checked_size(n: Any, core_span: Any) -> tuple[int, float]:
     """A valid pair of arguments for `uniform_keys`."""
     n = _inputs.count("n", n, minimum=3)
-    span = _inputs.real("core_span", core_span)
-    if not 0 <= span <= _exact.MAX_POSITION:
-        raise ValueError(f"core_span must be from 0 to {_exact.MAX_POSITION:g}, got {core_span}")
+    span = _inputs.between("core_span", core_span, "a length", _exact.MAX_POSITION)
     if n == 3 and span > 0:
         raise ValueError(f"n must be at least 4 for a core that spans {core_span}, got 3")
     return n, span

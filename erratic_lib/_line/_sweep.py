@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support import _inputs
+from .._support import _inputs, _work
 from .._support._inputs import Seed
-from . import _society, _work
+from . import _society
 from ._engine.coins import draw_streams
 from ._engine.runs import Runs
 from ._engine.sampler import BYTES_PER_AGENT, Sampler
-from ._gathering import Method, check_method
+from ._gathering import Method, check_method, joined
 
 # Tasks are cut by these alone, never by the number of workers, so that results are reproducible.
 _RUNS_PER_TASK = 128
@@ -75,9 +75,7 @@ def sweep(
     total = runs * combinations
     _inputs.fits_in_memory(f"runs={runs} for {combinations} combinations", _BYTES_PER_RUN * total)
     check_method(method)
-    if executor is not None and not isinstance(executor, Executor):
-        rule = "executor must be a concurrent.futures.Executor (for Dask, client.get_executor())"
-        raise TypeError(f"{rule}, got {_inputs.shown(executor)}")
+    _work.check_executor(executor)
 
     entropy = _inputs.generator(rng).integers(0, 2**32, 4).tolist()
     grid = [(*size, value) for size, value in product(sizes, epsilons)]
@@ -88,7 +86,8 @@ def sweep(
         for first in range(0, runs, batch):
             seed = (*entropy, index, first)
             tasks.append(partial(_run, point, min(batch, runs - first), method, seed))
-    times = _work.run(tasks, total, _work.thread_count(BYTES_PER_AGENT * max(ns)), executor)
+    threads = _work.thread_count(BYTES_PER_AGENT * max(ns))
+    times = joined(_work.run(tasks, total, "run", threads, executor))
 
     return {
         "n": np.repeat(np.array(ns, np.int64), runs),
@@ -108,9 +107,9 @@ def _listed(name: str, value: Any) -> list[Any]:
     return list(values)
 
 
-def _run(point: tuple, runs: int, method: str, seed: tuple, before: Runs | None) -> Runs:
+def _run(point: tuple, runs: int, method: str, seed: tuple, before: Runs | None) -> _work.Slice:
     """A plain function of plain data, so that any executor can send it and safely repeat it."""
     n, core_span, epsilon = point
     rng = np.random.default_rng(seed)
     keys = _society.uniform_keys(n, core_span, runs, rng)
-    return Sampler(keys, epsilon, method).work(draw_streams(runs, rng), before)
+    return Sampler(keys, epsilon, method).task(draw_streams(runs, rng), before)

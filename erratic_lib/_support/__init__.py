@@ -1,1 +1,1 @@
-"""Plumbing: reading arguments, exact positions, memory, compiling, progress and display."""
+"""What the public modules share: arguments, exact positions, compiling and long work."""

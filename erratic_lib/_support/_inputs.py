@@ -1,7 +1,6 @@
-"""Validation of arguments. Every error names the argument, the value, its place and the way out."""
+"""Validation of arguments. Every error names the argument, the value and its place."""
 
 import math
-import re
 import reprlib
 import sys
 from collections.abc import Iterator, Mapping, Set, ValuesView
@@ -11,9 +10,8 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
-
-from . import _memory
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
@@ -22,7 +20,7 @@ Seed: TypeAlias = Any  # whatever np.random.default_rng takes
 
 MAX_COUNT = 2**62
 _BYTES_PER_ITEM = 64  # of a Python number in a list, and its copies in arrays
-_ALWAYS_FITS = 2**24  # bytes; for less, looking up the limits would cost more than the work
+_ALWAYS_FITS = 2**24  # bytes; for less, looking up what is free would cost more than the work
 _DROP_OR_FILL = "if a value is missing, drop or fill it, as with pandas' dropna() or fillna()"
 
 
@@ -64,12 +62,21 @@ def epsilon(value: Any) -> float:
     return number
 
 
-def count(name: str, value: Any, minimum: int = 0) -> int:
+def between(name: str, value: Any, kind: str, most: float) -> float:
+    """A number from 0 to ``most``. ``kind`` says what it is, such as "a length"."""
+    wanted = f"{kind}, from 0 to {most:,.15g}"
+    number = real(name, value, wanted)
+    if not 0 <= number <= most:
+        raise ValueError(f"{name} must be {wanted}, got {shown(value)}")
+    return number
+
+
+def count(name: str, value: Any, minimum: int = 0, maximum: float = MAX_COUNT) -> int:
     """A whole number; ``1e6`` is one."""
     if not real(name, value, "a whole number").is_integer() or value < minimum:
-        raise ValueError(f"{name} must be a whole number, at least {minimum}, got {shown(value)}")
-    if int(value) > MAX_COUNT:
-        raise ValueError(f"{name} must be at most 2**62, got {shown(value)}")
+        raise ValueError(f"{name} must be a whole number, at least {minimum:,}, got {shown(value)}")
+    if int(value) > maximum:
+        raise ValueError(f"{name} must be at most {maximum:,}, got {shown(value)}")
     return int(value)
 
 
@@ -146,8 +153,7 @@ def real_array(name: str, value: Any, ndim: int) -> NDArray[Any]:
     value = _unpacked(name, value)
     values = array(name, value)
     if values.ndim == 0:
-        rule = f"{name} must be a list or array of real numbers"
-        raise TypeError(f"{rule}, got {shown(value)}{_way_to_an_array(value, ndim)}")
+        raise TypeError(f"{name} must be a list or array of real numbers, got {shown(value)}")
     if ndim == 1 and values.shape[1:] == (1,):
         values = values[:, 0]
     if values.ndim != ndim:
@@ -163,42 +169,11 @@ def real_array(name: str, value: Any, ndim: int) -> NDArray[Any]:
     return values
 
 
-def _way_to_an_array(value: Any, ndim: int) -> str:
-    if isinstance(value, Mapping):  # its .values() would lose the names
-        table = "Series(it)" if ndim == 1 else 'DataFrame.from_dict(it, orient="index")'
-        return f"; if its keys are names, pass pandas.{table}"
-    if isinstance(value, Set):
-        return "; a set has no order and merges equal values, so collect them in a list instead"
-    return "; split the text and convert each part with float()" if isinstance(value, str) else ""
-
-
 def _require_real(name: str, items: NDArray[Any], source: Any) -> None:
-    """Refuse what is not a real number. Text such as "3" is blamed only if nothing is worse."""
-    if wrong := [k for k, item in enumerate(items.flat) if not _is_real(item)]:
-        culprit = next((k for k in wrong if not _is_numeral(items.flat[k])), wrong[0])
-        item, where = items.flat[culprit], place(source, *np.unravel_index(culprit, items.shape))
-        rule = f"{name} must hold real numbers only"
-        raise TypeError(f"{rule}, got {shown(item)} at {where}; {_way_to_a_number(item)}")
-
-
-def _is_numeral(item: Any) -> bool:
-    return isinstance(item, str) and bool(re.fullmatch(r"\s*[-+]?\d*\.?\d+(e[-+]?\d+)?\s*", item))
-
-
-def _way_to_a_number(item: Any) -> str:
-    if _is_numeral(item):
-        return "convert the text first, with float() or pandas.to_numeric()"
-    if isinstance(item, str) and re.fullmatch(r"\s*[-+]?[\d.]*(,\d+)+(\.\d*)?\s*", item):
-        return 'say what the comma means, as with pandas.read_csv(decimal=",") or thousands=","'
-    if isinstance(item, str):
-        # Not .cat.codes, which makes a blank -1, nor errors="coerce", which drops "1,5" too.
-        return (
-            "if it means no answer, say so with pandas.read_csv(na_values=...); "
-            "otherwise give every answer its number, with .map({answer: number})"
-        )
-    if isinstance(item, bool | np.bool_):
-        return "for 1 and 0, convert with .astype(float)"
-    return f"convert it to a real number, or, {_DROP_OR_FILL}"
+    for index, item in np.ndenumerate(items):
+        if not _is_real(item):
+            where = place(source, *index)
+            raise TypeError(f"{name} must hold real numbers only, got {shown(item)} at {where}")
 
 
 def float_array(name: str, value: Any, ndim: int) -> Floats:
@@ -223,19 +198,24 @@ def is_scalar(name: str, value: Any) -> bool:
     return not many and array(name, value).ndim == 0
 
 
-def generator(rng: Seed) -> np.random.Generator:
+def generator(rng: Seed, name: str = "rng") -> np.random.Generator:
     """The generator for an ``rng`` argument (Scientific Python SPEC 7)."""
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         allowed = "None, a non-negative integer seed or a NumPy Generator"
-        raise type(error)(f"rng must be {allowed}, got {shown(rng)}") from None
+        raise type(error)(f"{name} must be {allowed}, got {shown(rng)}") from None
+
+
+def free_memory() -> int:
+    """The machine's free bytes. Past a process's own limit, NumPy raises MemoryError."""
+    return int(psutil.virtual_memory().available)
 
 
 def fits_in_memory(request: str, size: float, way_out: str = "ask for less") -> None:
-    """Refuse a request of ``size`` bytes that this process has no room for."""
-    if size > _ALWAYS_FITS and size > (room := _memory.available()):
+    """Refuse a request of ``size`` bytes that this machine has no room for."""
+    if size > _ALWAYS_FITS and size > (room := free_memory()):
         raise ValueError(
-            f"{request} needs {size / 1e9:.3g} GB of memory, but this process may use only "
-            f"{room / 1e9:.3g} GB more; {way_out}"
+            f"{request} needs {size / 1e9:.3g} GB of memory, but only {room / 1e9:.3g} GB "
+            f"is free; {way_out}"
         )

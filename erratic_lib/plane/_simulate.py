@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support import _exact, _inputs
 from .._support._inputs import Floats, Ints, Seed
-from .._support._progress import chunks
+from .._support._progress import chunks, interrupts_held
 from . import _kernel
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _AGENT_STEPS_PER_CHUNK = 2_000_000  # between two chances to see Ctrl-C
 _BYTES_PER_AGENT, _BYTES_PER_ROW, _BYTES_PER_HULL = 192, 96, 1000
-_HULLS_PER_CHECK = 2**14
+_HULLS_PER_CHUNK, _HULLS_AHEAD = 2**8, 2**14
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,13 +111,18 @@ def simulate(
     rows = np.empty((steps + 1, 4))
     _kernel.measure(cloud.xs, cloud.ys, rows[0])
     outlines = [cloud.outline()] if hulls else None
-    for start, stop in chunks(steps, 1 if hulls else _AGENT_STEPS_PER_CHUNK // cloud.xs.size + 1):
-        cloud.advance(coin, rows[start + 1 : stop + 1])
-        if outlines is not None:
-            outlines.append(cloud.outline())
-            if start % _HULLS_PER_CHECK == 0:  # their size shows only as the run goes on
-                ahead = outlines[-1].nbytes * min(steps - stop, _HULLS_PER_CHECK)
-                _inputs.fits_in_memory(f"steps={steps} with hulls", ahead, "use hulls=False")
+    size = _AGENT_STEPS_PER_CHUNK // cloud.xs.size + 1
+    for start, stop in chunks(steps, min(size, _HULLS_PER_CHUNK) if hulls else size):
+        with interrupts_held():
+            if outlines is None:
+                cloud.advance(coin, rows[start + 1 : stop + 1])
+                continue
+            for row in range(start + 1, stop + 1):
+                cloud.advance(coin, rows[row : row + 1])
+                outlines.append(cloud.outline())
+        # The hulls' size shows only as the run goes on.
+        ahead = outlines[-1].nbytes * min(steps - stop, _HULLS_AHEAD)
+        _inputs.fits_in_memory(f"steps={steps} with hulls", ahead, "use hulls=False")
     return PlaneTrajectory(
         final=cloud.positions(),
         centroid=rows[:, [_kernel.CENTROID_X, _kernel.CENTROID_Y]] + cloud.origin,

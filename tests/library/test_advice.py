@@ -7,18 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import sparse
 
 import erratic_lib as el
 from erratic_lib import chain, theory
-from erratic_lib._support import _memory
+from erratic_lib._support import _inputs
 from erratic_lib.checks import agrees, mean_and_error
-from erratic_lib.classical import degroot, hegselmann_krause
+from erratic_lib.classical import degroot
 from erratic_lib.theory import _span_law, _time_law
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
-X0, SCALE = [1, 2.5, 7], {"low": 1, "middle": 2.5, "high": 7}
+X0 = [1, 2.5, 7]
 WEIGHTS, NAMES = np.array([[0.5, 0.5, 0], [0.25, 0.5, 0.25], [0, 0, 1]]), ["ann", "bob", "cy"]
 AFTER = [1.75, 3.25, 7]  # one step of DeGroot's model
 TABLE = pd.DataFrame(WEIGHTS, NAMES, NAMES)
@@ -29,10 +28,6 @@ def advises(advice, call, *arguments, **options):
         call(*arguments, **options)
 
 
-def column(text, **options):
-    return pd.read_csv(io.StringIO("answer\n" + text), sep=";", **options)["answer"]
-
-
 def as_read(x0):
     return el.replay(x0, []).final.tolist()
 
@@ -40,26 +35,9 @@ def as_read(x0):
 # Each case is the input, then each piece of advice in turn with the act of following it.
 DROP = r"dropna\(\)", lambda x: x.dropna()
 OPINIONS = {
-    "words and blanks": (
-        pd.Series(["low", None, "middle", "high"], dtype="category"),
-        (r"every answer its number, with \.map", lambda x: x.map(SCALE)),
-        DROP,
-    ),
-    "a word for no answer, among decimal commas": (
-        column("refused\n1\n2,5\n7"),
-        ("na_values", lambda x: column("refused\n1\n2,5\n7", na_values="refused")),
-        ("decimal=", lambda x: column("refused\n1\n2,5\n7", na_values="refused", decimal=",")),
-        DROP,
-    ),
-    "numerals": (pd.Series(["1", " 2.5", "7e0"]), ("to_numeric", pd.to_numeric)),
-    "text": ("1 2.5 7", ("split the text", lambda x: map(float, x.split()))),
-    "None": (pd.Series([1, None, 2.5, 7], dtype=object), DROP),
     "NA": (pd.Series([1, None, 2.5, 7], dtype="Float64"), DROP),
     "a mask": (np.ma.masked_equal([1, 99, 2.5, 7], 99), ("drop", lambda x: x.compressed())),
-    "a set": (set(X0), ("in a list", lambda x: X0)),
-    "a dict": (SCALE, (r"pandas\.Series", pd.Series)),
     "a table": (pd.DataFrame({"age": 40, "view": X0}), ("one column", lambda x: x["view"])),
-    "complex numbers": (np.array(X0, complex), ("a real number", np.real)),
     "far away": (np.add(X0, 1e12), ("subtract one number", lambda x: x - 1e12)),
 }
 
@@ -71,11 +49,6 @@ def test_advice_on_opinions(name):
         advises(advice, as_read, x0)
         x0 = follow(x0)
     assert as_read(x0) == X0
-
-
-def test_advice_on_thousands():
-    advises("thousands=", as_read, column("1\n2\n1,250"))
-    assert as_read(column("1\n2\n1,250", thousands=",")) == [1, 2, 1250]
 
 
 def by_rows(weights):
@@ -96,10 +69,6 @@ NETWORKS = {
     ),
     "-1 for no tie": (np.where(WEIGHTS > 0, WEIGHTS, -1), ("use 0", lambda w: w.clip(0))),
     "blanks": (TABLE.where(TABLE > 0), (r"fillna\(\)", lambda w: w.fillna(0))),
-    "a dict of dicts": (
-        TABLE.to_dict("index"),
-        ('from_dict.*orient="index"', lambda w: pd.DataFrame.from_dict(w, orient="index")),
-    ),
     "default numbers": (pd.DataFrame(WEIGHTS), TO_NUMPY),
     "other names": (TABLE.rename(str.upper).rename(columns=str.upper), TO_NUMPY),
     "a slip in a name": (
@@ -118,21 +87,6 @@ def test_advice_on_weights(name):
     x0, (weights, (advice, follow)) = pd.Series(X0, NAMES), NETWORKS[name]
     advises(advice, degroot, weights, x0, 1)
     assert degroot(follow(weights), x0, 1)[1].tolist() == AFTER
-
-
-@pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
-def test_advice_on_true_and_false(kind):
-    swap = kind(np.array([[False, True], [True, False]]))
-    advises(r"astype\(float\)", degroot, swap, [1, 2], 1)
-    assert degroot(swap.astype(float), [1, 2], 1)[1].tolist() == [2, 1]
-
-
-def test_advice_on_a_dict_keeps_its_names():
-    opinions, radii = {"cy": 7, "ann": 1, "bob": 2.5}, {"bob": 5, "cy": 1, "ann": 1}
-    advises(r"pandas\.Series", degroot, TABLE, opinions, 1)
-    assert degroot(TABLE, pd.Series(opinions), 1)[1].tolist() == [7, 1.75, 3.25]
-    advises(r"pandas\.Series", hegselmann_krause, pd.Series(opinions), radii, 1)
-    assert hegselmann_krause(pd.Series(opinions), pd.Series(radii), 1)[1].tolist() == [7, 1, 3.5]
 
 
 def test_advice_on_whole_numbers_as_names_serves_both_readings():
@@ -198,7 +152,7 @@ def test_advice_on_memory_keeps_the_same_run(monkeypatch):
     circle = 1e6 * np.c_[np.cos(np.arange(300)), np.sin(np.arange(300))]
     spans = el.simulate(X0, 0.1, 10**6, rng=0).span
     start = el.plane.simulate(circle, 0.1, 5, hulls=True, rng=0)
-    monkeypatch.setattr(_memory, "available", lambda: 2**24)
+    monkeypatch.setattr(_inputs, "free_memory", lambda: 2**24)
     advises("a larger every", el.simulate, X0, 0.1, 10**6, rng=0)
     thinned = el.simulate(X0, 0.1, 10**6, every=100, rng=0)
     np.testing.assert_equal(thinned.span, spans[::100])
@@ -220,7 +174,7 @@ def test_advice_on_coins_points_and_executors():
 
 
 def test_advice_on_a_far_extremist_holds_for_an_even_distance(monkeypatch):
-    monkeypatch.setattr(_memory, "available", lambda: 2**25)
+    monkeypatch.setattr(_inputs, "free_memory", lambda: 2**25)
     advises("nearer the core by an even whole number", el.span_counts, [0, 0, 0, 1e9], 0.1, 1)
     # The long-run law depends on the fractional parts, and on the parity of the sum.
     far, even, odd = (theory.span_law([0, 0, 0, x], 0.1).cdf(1) for x in (1e9, 4, 3))

@@ -96,3 +96,9 @@ def test_a_limit_needs_a_count_of_comparisons(comparisons):
 def test_no_sample_fits_a_law_that_holds_nan():
     with pytest.raises(ValueError, match="NaN"):
         checks.fits_distribution(np.repeat([0, 1, 2], 100), [0.3, 0.3, np.nan])
+
+
+@pytest.mark.parametrize("samples", [[1, np.nan], [1, np.inf], np.ma.masked_equal([1, 2, 99], 99)])
+def test_a_mean_of_missing_values_is_refused(samples):
+    with pytest.raises(ValueError, match="samples must be finite"):
+        checks.mean_and_error(samples)

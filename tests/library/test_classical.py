@@ -182,7 +182,7 @@ def test_a_far_outlier_costs_the_rest_no_precision():
         (lambda: degroot(sparse.eye_array(3) * 1j, X0, 1), "weights.* must hold real numbers"),
         (lambda: degroot(TABLE - 0.1, PEOPLE, 1), "got -0.1 at label 'ann', 'cy'"),
         (lambda: degroot(1 * (TABLE > 0), X0, 1), "got 2.0 at label 'ann'; .*divide each row"),
-        (lambda: degroot(TABLE > 0, X0, 1), r"True at label 'ann', 'ann'; .*astype\(float\)"),
+        (lambda: degroot(TABLE > 0, X0, 1), r"True at label 'ann', 'ann'"),
         (
             lambda: degroot(TABLE, pd.Series(X0, [0, 2, 5]), 1),
             r"weights and x0 .* 0 occurs 0 and 1 times.*to_numpy",

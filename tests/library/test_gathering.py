@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import erratic_lib as el
-from erratic_lib._line import _work
 from erratic_lib._line._engine import coins, leaping, sampler
 from erratic_lib._line._engine.runs import FAR, GATHERED, NEAR
-from erratic_lib._support import _exact
+from erratic_lib._support import _exact, _work
 from erratic_lib.checks import FALSE_ALARM, fits_distribution
 from tests.helpers import epsilons, floats, literal_gathering_time, seeds, societies
 

@@ -1,7 +1,6 @@
-"""The memory guard: it knows every limit, and every function asks it for enough."""
+"""The memory guard: it knows what is free, and every function asks it for enough."""
 
 import itertools
-import sys
 import tracemalloc
 from types import SimpleNamespace
 
@@ -11,66 +10,15 @@ import psutil
 import pytest
 
 import erratic_lib as el
-from erratic_lib._line import _work
-from erratic_lib._support import _inputs, _memory
-from tests.helpers import run_python
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's limits")
+from erratic_lib._support import _inputs, _work
 
 CIRCLE = 1e6 * np.c_[np.cos(np.arange(1000)), np.sin(np.arange(1000))]
-LIMITED = """
-import resource, erratic_lib as el
-for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
-    before = resource.getrlimit(kind)
-    resource.setrlimit(kind, (2_500_000 * 1024, before[1]))
-    try:
-        el.simulate([0, 1, 5], 0.1, 1e8)
-    except ValueError as error:
-        print(error)
-    resource.setrlimit(kind, before)
-"""
-
-
-def test_the_process_limits_are_respected():
-    messages = run_python(LIMITED).splitlines()
-    assert len(messages) == 2
-    assert all("steps=100000000" in text and "a larger every" in text for text in messages)
 
 
 def test_what_other_processes_hold_is_not_free(monkeypatch):
     busy = SimpleNamespace(total=64e9, available=1e8)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: busy)
     with pytest.raises(ValueError, match=r"n=10000000 needs .* only 0.1 GB"):
-        el.uniform_society(1e7, 5)
-
-
-@pytest.mark.parametrize(
-    "files",
-    [
-        {"cgroup": "0::/", "memory.max": "900000000", "memory.stat": "file 7\nanon 100000000"},
-        {
-            "cgroup": "0::/",
-            "memory.max": "2000000000",
-            "memory.stat": "anon 200000000\nfile 1500000000\nshmem 1000000000\nshmem_thp 9",
-        },
-        {"cgroup": "0::/a/b", "a/b/memory.max": "max", "a/memory.max": "800000000\n"},
-        {
-            "cgroup": "5:cpu:/x\n4:memory:/docker/f00\n0::/",
-            "memory/memory.limit_in_bytes": "850000000",
-            "memory/memory.stat": "shmem 7\ntotal_rss_huge 3\ntotal_rss 49999000\ntotal_shmem 1000",
-        },
-    ],
-    ids=["version 2", "shared memory", "a parent's limit", "version 1"],
-)
-def test_a_containers_limit_is_respected(files, tmp_path, monkeypatch):
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text, "utf-8")
-    monkeypatch.setattr(_memory, "_MEMBERSHIPS", tmp_path / "cgroup")
-    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=64e9))
-    monkeypatch.setattr(_memory, "_CGROUPS", tmp_path)
-    assert _memory.available() == 8e8
-    with pytest.raises(ValueError, match=r"n=10000000 needs .* only 0.8 GB"):
         el.uniform_society(1e7, 5)
 
 
@@ -83,7 +31,7 @@ def test_a_containers_limit_is_respected(files, tmp_path, monkeypatch):
     ],
 )
 def test_needs_that_grow_during_the_work_are_refused(call, message, monkeypatch):
-    monkeypatch.setattr(_memory, "available", lambda: 2**25)
+    monkeypatch.setattr(_inputs, "free_memory", lambda: 2**25)
     with pytest.raises(ValueError, match=f"{message}.* memory"):
         call()
 
@@ -92,7 +40,7 @@ def test_needs_that_grow_during_the_work_are_refused(call, message, monkeypatch)
 def test_only_as_many_threads_start_as_memory_can_hold(room, threads, monkeypatch):
     monkeypatch.setattr(numba, "threading_layer", lambda: "started")
     monkeypatch.setattr(numba, "get_num_threads", lambda: 8)
-    monkeypatch.setattr(_memory, "available", lambda: room)
+    monkeypatch.setattr(_inputs, "free_memory", lambda: room)
     assert _work.thread_count(bytes_each=1e9) == threads
 
 

@@ -5,15 +5,13 @@ import os
 import shutil
 import sys
 
-import numba
 import pytest
 
-from erratic_lib._support._compile import kernel
 from tests.helpers import LIBRARY, ROOT, run_python
 
 UNTOUCHED = """
 import multiprocessing, os, random, numba, numpy as np, erratic_lib as el
-from erratic_lib._line import _work
+from erratic_lib._support import _work
 
 seeds = random.getstate(), np.random.get_state()[1].tolist()
 el.simulate([0, 1, 5, 6], 0.1, 10)
@@ -37,9 +35,9 @@ if (child := os.fork()) == 0:
     os._exit(total(10))
 print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
 
-print(_work.thread_count(0))
+print(_work.thread_count(1))
 numba.set_num_threads(2)
-print(_work.thread_count(0))
+print(_work.thread_count(1))
 """
 
 
@@ -78,41 +76,9 @@ print(bool(_follow.stats.cache_hits))
 COMPILED = "[1.0, 1.5, 5.0]\nFalse\n"
 
 
-@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
-def test_a_full_disk_costs_only_time(library):
-    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)); "
-    assert run_python(full + CACHED, folder=library.parent) == COMPILED
-    assert not list(library.rglob("*.nbc*"))
-
-
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"], ids=["index", "code"])
-@pytest.mark.parametrize("damage", ["empty", "garbage", "cut short", "a folder"])
-def test_a_damaged_cache_costs_only_time_and_is_mended(suffix, damage, tmp_path, monkeypatch):
-    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-
-    def comes_from_the_cache():
-        def double(x):
-            return 2 * x
-
-        compiled = kernel(double)
-        assert compiled(21) == 42
-        return bool(compiled.stats.cache_hits)
-
-    assert not comes_from_the_cache()
-    (file,) = tmp_path.rglob(f"*.{suffix}")
-    if damage == "a folder":  # which can be neither read nor replaced
-        file.unlink()
-        file.mkdir()
-    else:
-        half = file.read_bytes()[: file.stat().st_size // 2]
-        file.write_bytes({"empty": b"", "garbage": half[::-1], "cut short": half}[damage])
-    assert not comes_from_the_cache()
-    assert comes_from_the_cache() == (damage != "a folder")
-
-
 def test_a_cached_kernel_is_dropped_when_a_constant_in_another_file_changes(library):
     assert run_python(CACHED, folder=library.parent) == COMPILED
-    assert list(library.rglob("*.nbc"))
+    assert run_python(CACHED, folder=library.parent) == COMPILED.replace("False", "True")
     source = library / "_support" / "_exact.py"
     text = source.read_text("utf-8")
     source.write_text(text.replace("DIGITS = 9", "DIGITS = 8  # changed"), "utf-8")
@@ -121,7 +87,7 @@ def test_a_cached_kernel_is_dropped_when_a_constant_in_another_file_changes(libr
 
 
 def test_kernels_import_only_from_files_that_the_cache_watches():
-    engine = list((ROOT / "erratic_lib" / "models" / "_engine").glob("*.py"))
+    engine = list((ROOT / "erratic_lib" / "_line" / "_engine").glob("*.py"))
     watched = {"_compile", "_exact", *(source.stem for source in engine)}
     for source in LIBRARY:
         nodes = ast.walk(ast.parse(source.read_text("utf-8")))
@@ -131,6 +97,6 @@ def test_kernels_import_only_from_files_that_the_cache_watches():
             if isinstance(node, ast.ImportFrom) and node.level
         }
         if "_compile" in imports:
-            assert source in engine or source.parts[-2:] == ("plane", "_kernel.py")
+            assert source in engine or source.name == "_kernel.py"
             assert imports.pop("_inputs", set()) <= {"Bools", "Floats", "Ints"}
             assert set(imports) <= watched

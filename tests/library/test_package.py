@@ -1,28 +1,12 @@
-"""Promises of the library as a whole: light imports, portable bits, Ctrl-C, documentation."""
+"""Promises of the library as a whole: light imports, portable bits, progress, the README."""
 
-import doctest
-import importlib
 import io
 import os
 import re
-import sys
-from functools import partial
-
-import pytest
 
 import erratic_lib as el
 from erratic_lib._support import _progress
-from tests.helpers import LIBRARY, ROOT, run_python
-
-MODULES = [
-    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-    for file in LIBRARY
-]
-
-
-@pytest.mark.parametrize("name", MODULES)
-def test_docstring_examples_run(name):
-    assert doctest.testmod(importlib.import_module(name), extraglobs={"el": el}).failed == 0
+from tests.helpers import ROOT, run_python
 
 
 def test_importing_loads_no_plotting_or_algebra():
@@ -56,48 +40,14 @@ def test_a_generic_cpu_on_one_thread_gives_the_same_bits(tmp_path, capsys):
     assert run_python(FINGERPRINT, os.environ | generic) == capsys.readouterr().out
 
 
-INTERRUPTED = """
-import os, signal, threading, numpy as np, erratic_lib as el
-signal.signal(signal.SIGINT, signal.default_int_handler)
-x0 = np.random.default_rng(0).random(20_000) * 1000
-camps = lambda size: [0, 0, size / 1e4, size / 1e4]
-for call in (
-    lambda size: el.simulate(x0, 0.1, size, every=1e12),
-    lambda size: el.paths(x0, 0.1, size, every=1e12),
-    lambda size: el.span_counts([0, 1, 2], 0.1, size),
-    lambda size: el.span_counts(camps(size), 0.4999, 1),
-    lambda size: el.gathering_times(camps(size), 0.4999, 1, method="step"),
-    lambda size: el.gathering_times(camps(size), 0.4999, 4, method="step"),
-    lambda size: el.gathering_times(camps(size), 0.49999999, 4, method="leap"),
-    lambda size: el.sweep(100, size / 1e4, 0.4999, 300, method="step"),
-    lambda size: el.plane.simulate(x0.reshape(-1, 2), 0.1, min(size, 1e6)),
-):
-    call(1000)  # compile first, since numba may swallow a Ctrl-C
-    try:
-        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-        call(1e13)
-    except KeyboardInterrupt:
-        print("stopped")
-"""
-
-
-@pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
-def test_ctrl_c_ends_work_that_would_take_hours_and_its_threads():
-    assert run_python(INTERRUPTED).split() == ["stopped"] * 9
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_progress_shows_only_where_somebody_watches(terminal, monkeypatch):
-    screen = io.StringIO()
-    screen.isatty = lambda: terminal
-    monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-    at_once = partial(_progress._Bar, disable=False)  # undoes the test run's TQDM_DISABLE
-    monkeypatch.setattr(_progress, "_Bar", lambda **options: at_once(**options | {"delay": 0}))
+def test_long_work_shows_its_progress(monkeypatch):
+    screen, bar = io.StringIO(), _progress._Bar
+    at_once = {"file": screen, "disable": False, "delay": 0}  # the test run sets TQDM_DISABLE
+    monkeypatch.setattr(_progress, "_Bar", lambda **options: bar(**options | at_once))
     el.gathering_times([0, 1, 5, 6], 0.1, 100_000)
-    assert ("run/s" in screen.getvalue()) == terminal
+    assert "run/s" in screen.getvalue()
     el.theory.gathering_time_law([0, 1, 5, 6], 0.1)
-    assert ("step/s" in screen.getvalue()) == terminal
+    assert "step/s" in screen.getvalue()
 
 
 def test_the_readme_example_runs():

@@ -41,7 +41,7 @@ def test_the_verdict_follows_from_the_outcome(claim, outcome, verdict, capsys):
 )
 def test_a_failed_or_missing_check_raises(outcome, error):
     with pytest.raises(error):
-        record("lemma", "proved", "A note.", **outcome)
+        record("lemma", "simulated", "A note.", **outcome)
 
 
 @pytest.mark.parametrize("outcome", [{"paper": False}, {"paper": True, "ours": False}])
@@ -65,39 +65,10 @@ def test_jupyter_gets_the_verdict_as_a_sentence(monkeypatch):
     assert "If a&lt;b." in shown["text/html"]
 
 
-@pytest.mark.parametrize(
-    "row",
-    [
-        "new,4,theroem,4,A title",
-        "new,7,theorem,4,A title",
-        "new,4,theorem,four,A title",
-        "new,4,theorem,0,A title",
-        "New one,4,theorem,4,A title",
-        "new,4,theorem,4,A title, with a bare comma",
-        "new,4,theorem,4,",
-        "new,4,theorem",
-        "old,4,theorem,4,A title",
-        "new,4,theorem,4,Taken",
-    ],
-)
-def test_a_bad_row_of_the_claims_is_refused_by_name(row):
-    table = "id,section,kind,edition,title\nold,ours,ours,1,Taken\n\n"
-    assert len(scorecard._read_claims(table + "new,4,theorem,4,A title")) == 2
-    with pytest.raises(ValueError, match=rf"claims.csv: \['{row.split(',')[0]}'"):
-        scorecard._read_claims(table + row)
-
-
 def test_a_proviso_qualifies_a_statement_that_holds(capsys):
     record("lemma", "proved by machine", "A note.", paper=True, proviso="at rest")
     check = parse(capsys.readouterr().out)
     assert (check.verdict, check.note) == ("qualified", "It holds at rest. A note.")
-
-
-@pytest.mark.parametrize("evidence", ["proved", "checked exhaustively"])
-def test_calls_written_for_the_first_release_still_work(evidence, capsys):
-    record("figure-1", evidence, "A note.", paper=True)
-    assert capsys.readouterr().out.startswith(f"[confirmed; {evidence}] Figure 1")
-    assert scorecard.Claim("id", "2", "Title").title == "Title"
 
 
 def test_a_finding_stands_in_place_of_the_title(capsys):
@@ -110,8 +81,12 @@ def test_a_finding_stands_in_place_of_the_title(capsys):
     assert (parse(output).claim.id, parse(output).note) == ("theorem-5", "Check of this: a note.")
 
 
+def line(claim, verdict="confirmed"):
+    return f"[{verdict}; simulated] It holds.\nCheck of {claim}: A note."
+
+
 def test_the_gravest_verdict_wins():
-    lines = [f"[{verdict}; proved] Claim (coupling): x" for verdict in ("corrected", "confirmed")]
+    lines = [line("claim", verdict) for verdict in ("corrected", "confirmed")]
     assert scorecard.overall_verdict(dict(enumerate(map(parse, lines)))) == "corrected"
 
 
@@ -120,22 +95,8 @@ def test_a_result_without_a_check_is_an_error(tmp_path):
         scorecard.collect(tmp_path)
 
 
-def test_the_first_editions_notebooks_can_still_be_collected(tmp_path):
-    def store(claims):
-        lines = [f"[confirmed; proved] {claim.title}: A note." for claim in claims]
-        cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
-        (tmp_path / "all.ipynb").write_text(json.dumps({"cells": [cell]}))
-
-    first = [claim for claim in scorecard.claims() if claim.edition == 1]
-    store(first)
-    assert list(scorecard.collect(tmp_path)) == first
-    store([*first, next(claim for claim in scorecard.claims() if claim.id == "plane-swims")])
-    with pytest.raises(ValueError, match=r"no check of \d+ results: span-parts"):
-        scorecard.collect(tmp_path)
-
-
 def test_only_the_named_notebooks_are_read(tmp_path):
-    lines = [f"[confirmed; proved] {claim.title}: A note." for claim in scorecard.claims()]
+    lines = [line(claim.id) for claim in scorecard.claims()]
     cell = {"outputs": [{"data": {"text/plain": line}} for line in lines]}
     for name in "chapter", "chapter-Copy1":
         (tmp_path / f"{name}.ipynb").write_text(json.dumps({"cells": [cell]}))

@@ -19,8 +19,8 @@ from dask.base import tokenize
 from distributed import Client, LocalCluster
 
 import erratic_lib as el
-from erratic_lib._line import _work
 from erratic_lib._line._engine import sampler
+from erratic_lib._support import _work
 from erratic_lib.checks import agrees, mean_and_error
 
 GRID = ([20, 400], [30, 400], [0, 0.2], 150)

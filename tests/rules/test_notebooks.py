@@ -1,6 +1,7 @@
 """What every notebook must have, and what the scorecard must cover."""
 
 import ast
+import os
 import re
 import string
 from base64 import b64decode
@@ -12,7 +13,7 @@ import pytest
 from PIL import Image
 
 import erratic_lib
-from erratic_lib.scorecard import EVIDENCE, claims
+from erratic_lib.scorecard import claims
 from tests.helpers import book_results
 from tools import project
 from tools.project import ROOT
@@ -121,17 +122,36 @@ def test_jupyterlab_adds_no_equation_numbers_to_the_papers(name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_every_verdict_has_a_planted_fault_and_follows_the_books_seed(name):
-    if faults.targets(BOOK / f"{name}.ipynb"):  # raises if one is missing or out of date
-        source = "\n".join(cell.source for cell in code_cells(name))
-        assert "BOOK_SEED" in source
+def test_every_verdict_has_a_planted_fault_and_follows_the_books_seed(name, monkeypatch):
+    if not faults.targets(BOOK / f"{name}.ipynb"):  # raises if one is missing or out of date
+        return
+    lines = "\n".join(cell.source for cell in code_cells(name)).splitlines()
+    seeding = "\n".join(line for line in lines if re.match("(SEED|rng) = ", line))
+    if not seeding:
+        assert not any('"simulated"' in line for line in lines)
+        return
+
+    def first_coin(seed):
+        monkeypatch.setenv("BOOK_SEED", seed)
+        names = {"np": np, "os": os}
+        exec(seeding, names)
+        return names["rng"].random()
+
+    assert first_coin("1") == first_coin("1") != first_coin("2")
 
 
-def test_all_checks_of_a_result_agree_and_say_what_was_done():
+def test_the_list_of_claims_is_well_formed_and_all_of_ours_are_checked():
+    kinds = "theorem", "equation", "figure", "remark", "slip", "schematic", "background", "ours"
+    for claim in claims():
+        assert re.fullmatch("[a-z0-9-]+", claim.id) and claim.kind in kinds and claim.title, claim
+        assert claim.kind != "ours" or claim in book_results(), claim
+    assert len({claim.id for claim in claims()}) == len(claims())
+
+
+def test_all_checks_of_a_result_agree():
     for claim, checks in book_results().items():
         assert claim.kind != "schematic"
         assert len({check.verdict for check in checks.values()}) == 1, claim
-        assert {check.evidence for check in checks.values()} <= set(EVIDENCE[2:]), claim
 
 
 def test_the_list_has_everything_that_the_paper_numbers():

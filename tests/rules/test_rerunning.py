@@ -1,6 +1,7 @@
 """Any cell can run again: what one cell makes and another reads has one meaning in a notebook."""
 
 import ast
+import re
 import symtable
 from collections import Counter
 
@@ -162,5 +163,5 @@ def test_an_assertion_says_which_result_failed_and_what_was_expected(path):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_no_cell_sets_a_limit_of_its_own_that_the_ledger_cannot_see(path):
-    names = {name for source in code(path).values() for name in Names(source).bound}
-    assert not names & {"z_limit", "FALSE_ALARM"}
+    for source in code(path).values():
+        assert not re.search(r"\b(z_limit|FALSE_ALARM)\b", source)

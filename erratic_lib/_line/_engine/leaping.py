@@ -67,7 +67,7 @@ def leap(
         run = runs[number]
         while run.phase == FAR and budget > 0:
             # 1. See how far is safe. If too little, seed a fresh stream, with a counter of 1.
-            #    The law does not need a fresh one, but each seed's released results do.
+            #    The law does not need a fresh one, but seeded results depend on it.
             steps, coins = safe_steps(societies, run), run.coins
             if steps < shortest:
                 coins[0], coins[1], coins[2], coins[3] = draw(coins), draw(coins), draw(coins), 1

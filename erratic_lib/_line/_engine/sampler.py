@@ -4,8 +4,10 @@ import numpy as np
 
 from ..._support._exact import UNIT
 from ..._support._inputs import MAX_COUNT, Ints
+from ..._support._progress import interrupts_held
+from ..._support._work import Slice
 from . import coins, fences, leaping, stepping
-from .runs import RUN, Runs
+from .runs import GATHERED, RUN, Runs
 
 BYTES_PER_AGENT = 96  # to draw a society, prepare it and run it
 
@@ -46,6 +48,15 @@ class Sampler:
         self._leaps = method == "leap" or (method == "auto" and leapt < stepped)
         self._societies, self._epsilon = fences.prepare(keys), epsilon
 
+    def task(self, streams: coins.Words, before: Runs | None) -> Slice:
+        """A slice of `work`. Once all the runs have gathered, its result is their times."""
+        runs = self.work(streams, before)
+        gathered = runs["phase"] == GATHERED
+        earlier = 0 if before is None else np.sum(before["phase"] == GATHERED)
+        finished = bool(gathered.all())
+        value = runs["time"].copy() if finished else runs
+        return Slice(value, finished, work_done=int(gathered.sum() - earlier))
+
     def work(self, streams: coins.Words, before: Runs | None) -> Runs:
         """A run for each stream, one slice further on than ``before``, which stays unchanged.
 
@@ -63,7 +74,8 @@ class Sampler:
         budget = _SLICE_STEPS + _SLICE_STEPS_PER_AGENT * count * n
         if self._leaps:
             shared = coins.shared_generator()
-            leaping.leap(societies, runs, self._epsilon, shared, leaping.SHORTEST_LEAP, budget)
+            with interrupts_held():
+                leaping.leap(societies, runs, self._epsilon, shared, leaping.SHORTEST_LEAP, budget)
         else:
             stepping.toss_safe_steps(societies, runs, cutoff, budget)
         stepping.finish(societies, runs, cutoff, np.empty((2, n), np.int64), budget)
