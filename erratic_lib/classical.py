@@ -2,11 +2,13 @@
 
 Each returns ``float64[steps + 1, n]``: row 0 is the start, and agents keep their columns.
 
-Arguments with pandas labels are matched by label. The columns follow ``x0``, or the rows of
-``weights`` if ``x0`` has no labels. A table of weights may name its agents along one side only.
-The numbers 0, 1, ... that pandas gives by default may or may not be names, so where they meet
-other labels a warning says how they were read. Arrays, and tables of other libraries, go by
-position.
+Arguments with pandas labels are matched by label, and labels that disagree are refused. The
+columns follow ``x0``, or the rows of ``weights`` if ``x0`` has no labels. A table of weights may
+name its agents along one side only.
+
+Arrays, and tables of other libraries, go by position. So do the numbers 0, 1, ... that pandas
+gives by default, beside names or beside 1, 2, ... Beside labels such as 2, 0, 1 they could be
+read in two ways, so the error gives the line for each.
 """
 
 from collections.abc import Callable

@@ -69,7 +69,6 @@ NETWORKS = {
     ),
     "-1 for no tie": (np.where(WEIGHTS > 0, WEIGHTS, -1), ("use 0", lambda w: w.clip(0))),
     "blanks": (TABLE.where(TABLE > 0), (r"fillna\(\)", lambda w: w.fillna(0))),
-    "default numbers": (pd.DataFrame(WEIGHTS), TO_NUMPY),
     "other names": (TABLE.rename(str.upper).rename(columns=str.upper), TO_NUMPY),
     "a slip in a name": (
         TABLE.iloc[::-1].rename(index={"cy": "Cy"}, columns={"cy": "Cy"}),

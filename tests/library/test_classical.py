@@ -48,42 +48,88 @@ def test_weights_may_be_named_on_one_side_or_have_a_header_of_text(table, names)
     pd.testing.assert_frame_equal(table, before)
 
 
-def test_labels_that_cannot_be_matched_go_by_position_with_a_warning():
-    numbered = pd.Series(X0, [1, 2, 3])
-    for table, x0 in (
+def saved_and_read(table):
+    return pd.read_csv(io.StringIO(table.to_csv()), index_col=0)
+
+
+@pytest.mark.parametrize(
+    ("table", "x0"),
+    [
         (TABLE, pd.Series(X0)),
-        (TABLE.add_prefix("to "), PEOPLE),
         (pd.DataFrame(WEIGHTS), PEOPLE),
-        (pd.DataFrame(WEIGHTS), numbered),
-    ):
-        with pytest.warns(UserWarning, match="go by position"):
-            np.testing.assert_equal(degroot(table, x0, 3), degroot(WEIGHTS, X0, 3))
+        (pd.DataFrame(WEIGHTS), pd.Series(X0)),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0).rename_axis("id")),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, [1, 2, 3])),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, [903, 17, 250])),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, ["0", "1", "2"])),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, pd.date_range("2020", periods=3))),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, pd.Index(["ann", None, "cy"], dtype="string"))),
+        (pd.DataFrame(WEIGHTS), pd.Series(X0, [["a", "a", "b"], [0, 1, 0]])),
+        (saved_and_read(pd.DataFrame(WEIGHTS)), PEOPLE),
+        (saved_and_read(pd.DataFrame(WEIGHTS, index=NAMES)), PEOPLE),
+        (saved_and_read(pd.DataFrame(WEIGHTS, columns=NAMES)), PEOPLE),
+        (pd.DataFrame(WEIGHTS, [2, 0, 1], [2, 0, 1]), pd.Series(X0, [2, 0, 1])),
+        (pd.DataFrame(WEIGHTS, [2, 0, 1], [2, 0, 1]), X0),
+    ],
+)
+def test_labels_with_one_reading_go_by_position(table, x0):
+    np.testing.assert_equal(degroot(table, x0, 3), degroot(WEIGHTS, X0, 3))
+
+
+def test_named_arguments_are_matched_with_each_other_beside_default_numbers():
+    g = pd.Series([0.1, 0.5, 0.9], NAMES)
+    history = friedkin_johnsen(TABLE, g[::-1], pd.Series(X0), 3)
+    np.testing.assert_allclose(history, friedkin_johnsen(WEIGHTS, list(g), X0, 3))
+
+
+@pytest.mark.parametrize(
+    ("table", "x0"),
+    [
+        (pd.DataFrame([[0, 1], [0, 1]], ["ann", "bo"], ["Bo", "Ann"]), [0, 10]),
+        (TABLE.add_prefix("to "), PEOPLE),
+        (TABLE.rename(columns={"cy": "cy "}), X0),
+        (TABLE.rename(columns={"cy": "bob"}), X0),
+        (TABLE.set_axis([2, 0, 1], axis="columns"), X0),
+        (TABLE, PEOPLE.rename(str.upper)),
+        (TABLE, pd.Series(X0).rename_axis("id")),
+    ],
+)
+def test_labels_that_disagree_are_refused(table, x0):
+    with pytest.raises(ValueError, match="must each have every label once"):
+        degroot(table, x0, 1)
 
 
 SHUFFLED, DEFAULT = [1, 0, 2], pd.Series([10, 20, 30])
 
 
 @pytest.mark.parametrize(
-    ("call", "by_label"),
+    "call",
     [
-        (
-            lambda: degroot(pd.read_csv(io.StringIO("1,0,2\n1,0,0\n0,1,0\n0,0,1")), DEFAULT, 1),
-            [20, 10, 30],
-        ),
-        (lambda: degroot(pd.DataFrame(np.eye(3), columns=SHUFFLED), [10, 20, 30], 1), [20, 10, 30]),
-        (lambda: degroot(pd.DataFrame(np.eye(3), index=SHUFFLED), [10, 20, 30], 1), [20, 10, 30]),
-        (lambda: degroot(pd.DataFrame([[1, 0, 0]] * 3, SHUFFLED, SHUFFLED), DEFAULT, 1), [20] * 3),
-        (
-            lambda: friedkin_johnsen([[0, 0, 1]] * 3, pd.Series([1, 0, 0], SHUFFLED), DEFAULT, 1),
-            [30, 20, 30],
-        ),
-        (lambda: hegselmann_krause(DEFAULT, pd.Series([1, 11, 1], SHUFFLED), 1), [15, 20, 30]),
+        lambda: degroot(pd.read_csv(io.StringIO("1,0,2\n1,0,0\n0,1,0\n0,0,1")), DEFAULT, 1),
+        lambda: degroot(pd.DataFrame(np.eye(3), columns=SHUFFLED), [10, 20, 30], 1),
+        lambda: degroot(pd.DataFrame(np.eye(3), index=SHUFFLED), [10, 20, 30], 1),
+        lambda: degroot(saved_and_read(pd.DataFrame(np.eye(3), index=SHUFFLED)), [10, 20, 30], 1),
+        lambda: degroot(pd.DataFrame([[1, 0, 0]] * 3, SHUFFLED, SHUFFLED), DEFAULT, 1),
+        lambda: friedkin_johnsen([[0, 0, 1]] * 3, pd.Series([1, 0, 0], SHUFFLED), DEFAULT, 1),
+        lambda: hegselmann_krause(DEFAULT, pd.Series([1, 11, 1], SHUFFLED), 1),
+        lambda: hegselmann_krause(DEFAULT[::-1], DEFAULT, 1),
+        lambda: hegselmann_krause(DEFAULT, pd.Series([1, 11, 1], ["1", "0", "2"]), 1),
+        lambda: hegselmann_krause(DEFAULT, pd.Series([1, 11, 1], [0, 1, 3]), 1),
     ],
 )
-def test_default_numbers_beside_shuffled_ones_warn_once_at_the_callers_line(call, by_label):
-    with pytest.warns(UserWarning, match="matched by label, but one has only pandas'") as caught:
-        assert call()[-1].tolist() == by_label
-    assert [warning.filename for warning in caught] == [__file__]
+def test_default_numbers_beside_shuffled_ones_are_refused(call):
+    with pytest.raises(ValueError, match=r"by label or by position.*rename_axis.*same order"):
+        call()
+
+
+def test_each_way_out_of_an_ambiguous_table_gives_its_reading():
+    table = pd.DataFrame(np.eye(3), index=SHUFFLED)
+    with pytest.raises(ValueError, match=r'rename_axis\("agent", axis="columns"\)'):
+        degroot(table, [10, 20, 30], 1)
+    by_label = table.rename_axis("agent", axis="columns")
+    assert degroot(by_label, [10, 20, 30], 1)[1].tolist() == [20, 10, 30]
+    table.columns = table.index
+    assert degroot(table, [10, 20, 30], 1)[1].tolist() == [10, 20, 30]
 
 
 @given(st.lists(st.permutations(range(3)), min_size=4, max_size=4))
