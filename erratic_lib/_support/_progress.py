@@ -24,6 +24,7 @@ def progress(total: int | None, unit: str) -> _Bar:
         unit=unit,
         unit_scale=total is None or total >= 1000,  # 3/89, and not 3.00/89.0
         delay=2,
+        mininterval=1,  # a log file keeps every update
         leave=False,
         miniters=0,
         position=0,  # nested bars share one line, since a notebook cannot move its cursor up

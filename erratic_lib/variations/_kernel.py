@@ -1,0 +1,106 @@
+"""What follows each step of any rule: sort the society, and take notes. It is compiled once."""
+
+import numpy as np
+
+from .._support._compile import helper, kernel
+from .._support._inputs import Floats, Ints
+
+FARTHEST = 1e15  # not far beyond this, a jump of 1 is lost in rounding
+ROUNDING = 1e-9  # floats make 2.2 − 1.2 a little more than 1, and that is gathered
+_SHIFTS_PER_AGENT = 16  # past so many, a society is too mixed for an insertion sort
+
+# A run's ``clock``. STRETCH is its present row of ``sums``, which ends at step STRETCH_END.
+NOW, STEPS, STRETCH, STRETCH_END, EVERY, NEXT_ROW, GATHERED_AT = range(7)
+# Its ``marks``: the centroid at GATHERED_AT, and the span half-way through.
+PLACE, HALF_WAY_SPAN = range(2)
+# The columns of its ``sums``. Row 0 is the start, and each later one a stretch of steps. SQUARES
+# is measured from HALF_WAY_SPAN, or a wide and steady span would lose its variance in rounding.
+SPAN, SQUARES, GATHERED, CENTROID_AT_END = range(4)
+
+
+@helper
+def _is_after(opinion: float, person: int, other_opinion: float, other_person: int) -> bool:
+    return opinion > other_opinion or (opinion == other_opinion and person > other_person)
+
+
+@helper
+def _insertion_sort(x: Floats, who: Ints, gap: np.uint64, shifts: int) -> bool:
+    """Sort the entries that are ``gap`` apart. Give up, with False, after so many ``shifts``.
+
+    Unsigned indices spare numba's handling of negative ones.
+    """
+    for i in range(gap, np.uint64(len(x))):
+        if x[i - gap] < x[i]:
+            continue
+        opinion, person, place = x[i], who[i], i
+        if opinion != opinion:  # NaN has no place, so put it where it will be seen
+            x[0] = opinion
+            return True
+        while place >= gap and _is_after(x[place - gap], who[place - gap], opinion, person):
+            x[place], who[place] = x[place - gap], who[place - gap]
+            place -= gap
+            shifts -= 1
+        x[place], who[place] = opinion, person
+        if shifts < 0:
+            return False
+    return True
+
+
+@helper
+def sort(x: Floats, who: Ints) -> None:
+    """Sort by opinion, and then by person. It takes O(N) if few have moved, and O(N^1.5) at most."""
+    one, n = np.uint64(1), np.uint64(len(x))
+    # The left extremist often passes everybody, which is quickest as a single slide.
+    opinion, person, place = x[0], who[0], np.uint64(0)
+    while place + one < n and x[place + one] < opinion:
+        x[place], who[place] = x[place + one], who[place + one]
+        place += one
+    x[place], who[place] = opinion, person
+
+    if not _insertion_sort(x, who, one, _SHIFTS_PER_AGENT * len(x)):
+        gap = 1  # Shell's method, with the gaps ..., 40, 13, 4, 1
+        while 3 * gap < len(x):
+            gap = 3 * gap + 1
+        while gap > 0:
+            _insertion_sort(x, who, np.uint64(gap), len(x) ** 2)
+            gap //= 3
+
+
+@helper
+def _centroid(x: Floats) -> float:
+    total = 0.0
+    for i in range(len(x)):  # from the first agent, since small numbers cancel less
+        total += x[i] - x[0]
+    return x[0] + total / len(x)
+
+
+@kernel
+def after_step(
+    x: Floats, who: Ints, clock: Ints, marks: Floats, sums: Floats, rows: Floats
+) -> bool:
+    """Sort, count the step and note it. If an opinion has blown up, return False instead.
+
+    Every ``clock[EVERY]`` steps, it writes everybody's opinion into ``rows[kept, n]``.
+    """
+    sort(x, who)
+    if not (x[0] > -FARTHEST and x[-1] < FARTHEST):
+        return False
+    now = clock[NOW] = clock[NOW] + 1
+    span, stretch = x[-1] - x[0], clock[STRETCH]
+    sums[stretch, SPAN] += span
+    sums[stretch, SQUARES] += (span - marks[HALF_WAY_SPAN]) ** 2
+    if x[-2] - x[1] <= 1 + ROUNDING + 1e-15 * abs(x[1]):  # far from 0, floats are coarser
+        sums[stretch, GATHERED] += 1
+        if clock[GATHERED_AT] < 0:
+            clock[GATHERED_AT], marks[PLACE] = now, _centroid(x)
+    if now == clock[STRETCH_END]:
+        sums[stretch, CENTROID_AT_END] = _centroid(x)
+        clock[STRETCH] = stretch + 1
+        clock[STRETCH_END] = (stretch + 1) * clock[STEPS] // (len(sums) - 1)
+        if now == clock[STEPS] // 2:
+            marks[HALF_WAY_SPAN] = span
+    if now == clock[NEXT_ROW]:
+        for rank in range(len(x)):
+            rows[now // clock[EVERY], who[rank]] = x[rank]
+        clock[NEXT_ROW] += clock[EVERY]
+    return True

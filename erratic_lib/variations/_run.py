@@ -1,0 +1,113 @@
+"""All that must be known to continue one run, and its steps in plain Python."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._support._inputs import Floats
+from .._support._progress import interrupts_held
+from . import _kernel
+from ._rule import Rule
+
+_ANY_SEED = np.random.SeedSequence(0)
+_NO_ROWS = np.empty((0, 0))
+_TOLERANCE = 1e-12  # of the largest opinion: numba and NumPy add in different orders
+
+
+class Run:
+    """One society at one time, with its coins, its own parameters, and the notes taken so far.
+
+    The notes cut the ``steps`` into so many ``stretches``. With ``every``, they also keep
+    everybody's opinion at steps 0, ``every``, ...
+    """
+
+    def __init__(
+        self,
+        start: Floats,
+        settings: Mapping[str, Any],
+        rng: np.random.Generator,
+        steps: int,
+        stretches: int = 1,
+        every: int | None = None,
+    ) -> None:
+        self.x, self.who = start.copy(), np.arange(len(start))
+        self.settings, self.rng, self.steps = copy.deepcopy(dict(settings)), rng, steps
+        self.clock = np.zeros(7, np.int64)
+        self.clock[[_kernel.NOW, _kernel.GATHERED_AT]] = -1
+        self.clock[_kernel.STEPS], self.clock[_kernel.EVERY] = steps, every or 0
+        self.clock[_kernel.NEXT_ROW] = -1 if every is None else 0
+        self.marks, self.sums = np.full(2, np.nan), np.zeros((stretches + 1, 4))
+        self.rows = _NO_ROWS if every is None else np.empty((steps // every + 1, len(start)))
+        with interrupts_held():  # the first call compiles
+            _kernel.after_step(self.x, self.who, *self.notes)  # which notes the start, as step 0
+
+    @property
+    def now(self) -> int:
+        return int(self.clock[_kernel.NOW])
+
+    @property
+    def notes(self) -> tuple[Any, ...]:
+        return self.clock, self.marks, self.sums, self.rows
+
+    def copy(self) -> "Run":
+        """A twin that tosses the same coins. They share ``rows``, and would write the same there."""
+        twin = copy.copy(self)
+        for name in "x", "who", "clock", "marks", "sums":
+            setattr(twin, name, getattr(self, name).copy())
+        twin.settings = copy.deepcopy(self.settings)
+        bits = type(self.rng.bit_generator)(_ANY_SEED)  # five times as quick as a deep copy
+        bits.state = self.rng.bit_generator.state
+        twin.rng = np.random.Generator(bits)
+        return twin
+
+    def arguments(self, names: Iterable[str]) -> dict[str, Any]:
+        """What a rule with these arguments is given now."""
+        who = self.who.view()
+        who.flags.writeable = False
+        known = self.settings | {"x": self.x, "t": self.now, "rng": self.rng, "who": who}
+        return {name: known[name] for name in names}
+
+    def take_steps(self, rule: Rule, stop: int) -> None:
+        """Step in plain Python until the time ``stop``. This is what a rule means."""
+        arguments, notes = self.arguments(rule.arguments), self.notes
+        for arguments["t"] in range(self.now, stop):
+            try:
+                returned = rule.function(**arguments)
+            except Exception as error:
+                error.add_note(f"The rule raised this at t = {self.now:,}.")
+                raise
+            if returned is not None:
+                raise TypeError(
+                    "a rule returns nothing. It changes x, as in x[0] += 1 or x[:] = ..."
+                )
+            if not _kernel.after_step(self.x, self.who, *notes):
+                raise ValueError(
+                    f"at t = {self.now:,} the rule made an opinion "
+                    f"{self.x[np.abs(self.x).argmax()]:.3g}. Opinions must be numbers, and stay "
+                    f"within ±{_kernel.FARTHEST:g}"
+                )
+
+    def matches(self, other: "Run") -> bool:
+        """Whether two runs stand at the same place, apart from rounding."""
+        mine, theirs = np.empty((2, len(self.x)))
+        mine[self.who], theirs[other.who] = self.x, other.x
+        return (
+            self.rng.bit_generator.state == other.rng.bit_generator.state
+            and _are_close(mine, theirs, at_least=1)
+            and all(
+                _are_close(value, other.settings[name])
+                for name, value in self.settings.items()
+                if isinstance(value, np.ndarray)
+            )
+        )
+
+
+def _are_close(a: np.ndarray, b: np.ndarray, at_least: float = 0) -> bool:
+    if a.dtype.kind not in "fc":
+        return np.array_equal(a, b)
+    if (a == b).all():
+        return True
+    scale = np.abs(a[np.isfinite(a)]).max(initial=at_least)
+    return np.allclose(a, b, 0, _TOLERANCE * scale, equal_nan=True)
