@@ -11,7 +11,8 @@ from typing import Any
 
 import z3
 
-_INSTALLED_PACKAGES = Path(z3.__file__).parents[1]
+_Z3 = Path(z3.__file__).parent
+_INSTALLED = {"site-packages", "dist-packages"}
 
 
 def stop_python_from_guessing() -> None:
@@ -20,7 +21,7 @@ def stop_python_from_guessing() -> None:
 
 def _truth(statement: Any) -> bool:
     asker = Path(sys._getframe(1).f_code.co_filename)
-    if asker.is_relative_to(_INSTALLED_PACKAGES):  # Z3 itself relies on its own answer
+    if asker.is_relative_to(_Z3) or _INSTALLED.intersection(asker.parts):  # they rely on Z3's way
         return bool(z3.AstRef.__bool__(statement))
     settled = z3.simplify(statement)
     if z3.is_true(settled) or z3.is_false(settled):
