@@ -2,9 +2,13 @@
 
 import doctest
 
+import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 from tests.site.pages import parsed
+from tools import project
+from tools.project import ROOT
 
 CHAPTER = "book/4b_gathering.html"
 # Run while the browser prints, after the page's own preparations.
@@ -99,8 +103,20 @@ def test_a_copied_example_is_its_code_without_prompts_or_outputs(visit, site_fol
         assert lines(copy) == lines(code)
 
 
-def test_a_copied_cell_is_whole(visit, site_folder):
-    blocks = parsed(site_folder / CHAPTER).select("article div.highlight pre")
+def test_a_copied_cell_is_the_notebooks_own_code(visit):
+    cells = nbformat.read(ROOT / CHAPTER.replace(".html", ".ipynb"), 4).cells
     page = visit(CHAPTER)
     page.wait_for_selector(".copybtn", state="attached")
-    assert page.evaluate(COPY_ALL) == [block.text.removesuffix("\n") for block in blocks]
+    copies = page.evaluate(COPY_ALL)
+    assert any("record(" in copy for copy in copies)
+    assert [c.source for c in cells if c.cell_type == "code" and c.source not in copies] == []
+
+
+def test_a_cells_table_has_all_its_entries_in_the_plain_text_that_the_pdf_shows():
+    cells = (cell for path in project.notebooks() for cell in nbformat.read(path, 4).cells)
+    outputs = (output.get("data", {}) for cell in cells for output in cell.get("outputs", []))
+    tables = [output for output in outputs if "<table" in output.get("text/html", "")]
+    assert tables
+    for table in tables:
+        entries = BeautifulSoup(table["text/html"], "html.parser").select("td, th")
+        assert [entry.text for entry in entries if entry.text not in table["text/plain"]] == []

@@ -1,7 +1,5 @@
 """Showing a result's checks as one line, which opens on what was checked and on the code."""
 
-import ast
-import re
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import Any
@@ -23,23 +21,6 @@ def verdict_line(checks: list[Check]) -> nodes.inline:
     line += nodes.emphasis(text=first.finding or first.claim.title)
     line += nodes.Text(" · " + "; ".join(dict.fromkeys(check.evidence for check in checks)))
     return line
-
-
-def without_prose(code: str) -> str:
-    """The code with ``...`` for each finding and note, whose words the page has just shown."""
-    lines = code.splitlines()
-    named = [
-        node
-        for node in ast.walk(ast.parse(code))
-        if isinstance(node, ast.Assign | ast.keyword)
-        and isinstance(node.value, ast.Constant | ast.JoinedStr)
-    ]
-    # From the bottom up, so that the numbers of the lines above stay true.
-    for node in sorted(named, key=lambda node: node.lineno, reverse=True):
-        if start := re.match(r" *\w*(finding|note)( = |=)", lines[node.lineno - 1]):
-            comma = "," if isinstance(node, ast.keyword) else ""
-            lines[node.lineno - 1 : node.end_lineno] = [f"{start[0]}...{comma}  # as printed above"]
-    return "\n".join(lines)
 
 
 def take_checks(cell: nodes.container) -> list[Check]:
@@ -91,9 +72,6 @@ def folded(group: Group) -> Fold:
     notes = dict.fromkeys(check.note for check in group.checks)
     for cell in group.cells:
         cell.attributes.pop("hide_mode", None)  # no second fold inside this one
-        code = next(cell.findall(nodes.literal_block))
-        code.rawsource = without_prose(code.astext())
-        code[:] = [nodes.Text(code.rawsource)]
     return fold(lines, [*(nodes.paragraph(text=note) for note in notes), *group.cells], "check")
 
 
