@@ -1,8 +1,8 @@
-// Two changes to Sphinx's search: it takes a number as people type it, and its snippets show formulas.
+// Two changes to Sphinx's search: it takes a number or a name as people type it, and its snippets show formulas.
 "use strict";
 
 {
-  // Each is turned into the spelling that tools/site/search.py puts in the index.
+  // Each is turned into its spelling in the index. For the numbers, see tools/site/search.py.
   const spellings = [
     [/^(?:figures?|figs?) ?(\d+) ?[a-z]?$/, "figure $1"], // a panel is found with its figure
     [/^(?:equations?|eqn?s?) ?(\d+)$/, "equation $1"],
@@ -13,6 +13,7 @@
     [/^(?:appendix|app) ([a-z])$/, "appendix $1"],
     [/^(?:§|(?:sub)?section|sect?|chapter) ?(\d+(?:\.\d+)?)$/, "§$1"],
     [/^([1-9]\.[1-9])$/, "§$1"],
+    [/^el (.+)$/, "erratic_lib $1"], // the chapters' name for the library
   ];
   const asIndexed = (query) => {
     // Brackets and full stops count as spaces, but for the one in "4.2".

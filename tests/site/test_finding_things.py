@@ -79,6 +79,14 @@ def test_each_row_of_the_scorecard_leads_to_its_statement_and_to_its_checks(site
             assert lines & findings, claim.id
 
 
+def test_the_scorecard_gives_the_papers_numbers_to_the_papers_results_only(site_folder):
+    rows = parsed(site_folder / "book/scorecard.html").select("tr:has(a[href*='#check-'])")
+    names = {row.td.a["href"].partition("#")[2]: " ".join(row.td.text.split()) for row in rows}
+    assert {names[claim.id] for claim in book_results() if claim.kind == "ours"} == {"ours"}
+    some = "theorem-2", "lemma", "figure-8a", "figure-10-order"
+    assert [names[result] for result in some] == ["Theorem 2", "Lemma", "Figure 8a", "§5"]
+
+
 @cache
 def ids(path):
     return {tag["id"] for tag in parsed(path).select("[id]")}
@@ -109,6 +117,27 @@ def test_a_statement_its_verdicts_and_its_erratum_each_lead_to_all_the_others(si
             offered = [urljoin(address, a["href"]) for a in links if a["title"] == claim.title]
             assert sorted([address, *offered]) == sorted(addresses), address
     assert with_erratum >= 17
+
+
+def test_the_statement_of_a_figure_is_the_figure(site_folder):
+    figures = [claim.id for claim in book_results() if claim.kind == "figure"]
+    scorecard = parsed(site_folder / "book/scorecard.html")
+    assert "figure-8a" in figures
+    for result in figures:
+        place = follow(site_folder, scorecard.select_one(f"td a[href$='#{result}']")["href"])
+        number = re.search(r"\d+", result)[0]
+        assert place.figcaption.text.strip().startswith(f"Figure {number}."), result
+
+
+def test_a_link_opens_its_verdict_every_time(visit):
+    page = visit("book/4d_ties.html", reduced_motion="reduce")
+    for _ in range(2):
+        page.locator("#theorem-6").get_by_role("link", name="verdict").click()
+        verdict = page.locator("details.check[open]")
+        page.evaluate("new Promise(requestAnimationFrame)")
+        assert verdict.count() == 1
+        verdict.locator("summary").click()
+        expect(verdict).to_have_count(0)
 
 
 @pytest.mark.parametrize("result", ["theorem-5", "span-sum"])
@@ -181,12 +210,32 @@ def test_a_search_takes_a_number_as_people_type_it(visit):
     assert first_hits(visit, wanted) == wanted
 
 
+def test_a_search_takes_a_function_as_the_chapters_write_it(visit):
+    names = "gathering_times", "theory.span_cdf", "plane.hull"
+    wanted = {f"el.{name}": f"library.html#erratic_lib.{name}" for name in names}
+    assert first_hits(visit, wanted) == wanted
+
+
 def finished_search(visit, query):
     page = visit(f"search.html?q={query}")
     expect(page.locator(".search-summary")).not_to_be_empty()
     expect(page.locator("#search-results li:not(:has(p.context, span))")).to_have_count(0)
     page.evaluate("MathJax.startup.promise")
     return page
+
+
+@pytest.mark.parametrize(
+    ("word", "name"),
+    [
+        ("bibtex", "bibliography"),
+        ("citation", "bibliography"),
+        ("licence", "bibliography"),
+        ("license", "bibliography"),
+        ("wheel", "run_it_yourself"),
+    ],
+)
+def test_a_search_finds_how_to_cite_and_how_to_install(visit, word, name):
+    assert finished_search(visit, word).locator(f"#search-results a[href*={name}]").count()
 
 
 def test_snippets_show_prose_with_its_formulas_typeset(visit):
@@ -200,6 +249,11 @@ def test_snippets_show_prose_with_its_formulas_typeset(visit):
     assert "b" not in page.locator(".highlighted").all_text_contents()
 
 
-def test_a_word_that_is_only_in_code_is_shown_there(visit):
-    page = finished_search(visit, "rpartition")
-    expect(page.locator("li:has(a[href*=scorecard]) p.context")).to_contain_text("rpartition(")
+def test_a_snippet_quotes_code_only_for_a_word_that_the_prose_lacks(visit):
+    html = (
+        """<article><p>Walks meet.</p><div class="cell_input">walks = shuffle()</div></article>"""
+    )
+    snippet = "([html, word]) => Search.makeSearchSummary(html, [word], '').textContent"
+    page = visit("search.html")
+    assert page.evaluate(snippet, [html, "walks"]) == "Walks meet."
+    assert "walks = shuffle()" in page.evaluate(snippet, [html, "shuffle"])

@@ -26,7 +26,7 @@ _OPEN_IN_PRINT = r"\quad\hspace*{\fill}\mbox{\footnotesize{}"
 
 
 class Slot(nodes.Inline, nodes.Element):
-    """Where links will stand. It has a ``page``, a ``role``, and the ``results`` that are there."""
+    """Where links will stand. It has a ``page``, a ``role``, a ``claim``, and may be ``shared``."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,8 @@ def put_slot(place: nodes.Element, slot: Slot, in_print: bool) -> None:
         place.insert(1, line)
     elif isinstance(place, nodes.admonition):
         place.append(line)
-    elif isinstance(place, nodes.figure) and isinstance(place[-1], nodes.caption):
-        place[-1].append(slot)
+    elif caption := place.next_node(nodes.caption):  # a figure, or the cell that draws it
+        caption.append(slot)
     else:  # a displayed formula, a table or a list
         place.parent.insert(place.parent.index(place) + 1, line)
 
@@ -82,8 +82,10 @@ class LeaveSlots(SphinxTransform):
                 if label in places:
                     results.setdefault((places[label], role), []).append(claim)
         for (place, role), here in results.items():
-            slot = Slot(page=page, role=role, results=here, classes=["result-links"])
-            put_slot(place, slot, in_print=self.app.builder.format == "latex")
+            for claim in here:
+                slot = Slot(page=page, role=role, claim=claim, shared=len(here) > 1)
+                slot["classes"].append("result-links")
+                put_slot(place, slot, in_print=self.app.builder.format == "latex")
 
 
 def links_from(env: BuildEnvironment, page: str, role: str, result: str) -> Iterator[Link]:
@@ -123,24 +125,19 @@ class FillSlots(SphinxPostTransform):
             words: list[nodes.Node] = [links[0]]
             for link in links[1:]:
                 words += [nodes.Text(" · "), link]
+            if slot["shared"]:  # where two results share a place, "verdict" would not say which
+                words.insert(0, nodes.Text(f"{slot['claim'].title}: "))
             if self.app.builder.format == "latex":
                 words.insert(0, nodes.raw("", _OPEN_IN_PRINT, format="latex"))
                 words.append(nodes.raw("", "}", format="latex"))
             slot.replace_self(nodes.inline("", "", *words))
 
     def references(self, slot: Slot) -> list[nodes.reference]:
-        found = []
-        for claim in slot["results"]:
-            for link in links_from(self.env, slot["page"], slot["role"], claim.id):
-                # Where one box states two results, "verdict" alone would not say which.
-                which = f": {claim.title}" if len(slot["results"]) > 1 else ""
-                words, tooltip = nodes.Text(link.words + which), claim.title
-                found.append(
-                    make_refnode(
-                        self.app.builder, slot["page"], link.page, link.target, words, tooltip
-                    )
-                )
-        return found
+        builder, page, claim = self.app.builder, slot["page"], slot["claim"]
+        return [
+            make_refnode(builder, page, link.page, link.target, nodes.Text(link.words), claim.title)
+            for link in links_from(self.env, page, slot["role"], claim.id)
+        ]
 
 
 def register(app: Sphinx) -> None:

@@ -26,7 +26,7 @@ def numbered_places(document: nodes.document) -> Iterator[tuple[str, nodes.Eleme
     for label, place in labelled(document):
         if section := re.fullmatch(r"section-(\d+)-(\d+)", label):
             yield f"§{section[1]}.{section[2]}", place
-        elif numbered := re.fullmatch(r"(equation|figure)-(\d+[a-z]?)", label):
+        elif numbered := re.fullmatch(r"(equation|figure)-(\d+)", label):
             yield f"{numbered[1].capitalize()} {numbered[2]}", place
     for box in document.findall(nodes.admonition):
         if theorem := _THEOREM.match(box[0].astext()):
