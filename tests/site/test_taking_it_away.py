@@ -7,11 +7,13 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from urllib.request import ProxyHandler, build_opener
 
 import nbformat
 import pytest
+from packaging.requirements import Requirement
 from pybtex.database import parse_file, parse_string
 
 import erratic_lib as el
@@ -172,6 +174,7 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
         cells = nbformat.read(download(site, f"_sources/book/{original.name}", tmp_path), 4).cells
         (how_to_run,) = (cell for cell in cells[:2] if cell.id == "how-to-run")
         assert f'pip install --prefer-binary "{pip_install[-1]}"' in how_to_run.source
+        assert " ".join(command(instructions, "%pip install")) in how_to_run.source
         lines += [cell.source for cell in cells if cell.cell_type == "code"]
     # nbval runs every chapter. What it cannot see is a missing package.
     statements = (node for source in lines for node in ast.walk(ast.parse(source)))
@@ -179,6 +182,17 @@ def test_the_wheel_works_alone_and_its_extra_serves_every_download(
     run(python, "-c", "\n".join(imports), cwd=tmp_path)
     kernel = {"JUPYTER_PREFER_ENV_PATH": "1"}
     run(python.with_name("jupyter-execute"), "4d_ties.ipynb", cwd=tmp_path, **kernel)
+
+
+def test_colabs_line_installs_all_of_the_extra_but_jupyter_itself(instructions, wheel):
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    extra = map(Requirement, settings["project"]["optional-dependencies"]["notebook"])
+    names = {need.name for need in extra if need.marker is None}
+    jupyter = {"ipykernel", "ipython", "jupyterlab", "jupyterlab-myst"}
+    assert command(instructions, "%pip install")[2:] == [
+        f"./{wheel.name}",
+        *sorted(names - jupyter),
+    ]
 
 
 def test_the_usual_commands_work_in_a_fresh_environment_without_make(copy, site_folder):

@@ -21,6 +21,12 @@ notebook came from. Then:
 ```sh
 pip install --prefer-binary "./{wheel}[notebook]"
 jupyter lab {name}
+```
+
+On Google Colab, upload that file too, and instead run this line before the notebook's own cells:
+
+```text
+%pip install ./{wheel} chardet sympy z3-solver
 ```"""
 _HOW_TO_RUN_A_SUMMARY = f"""\
 **To run this notebook** you need the other chapters, whose results it collects, and the library
