@@ -200,8 +200,6 @@ window.liveChains = (() => {
 
   form.hidden = false;
   showEpsilon();
-  // After Back, the browser restores the slider later than this, and fires no input event.
-  addEventListener("pageshow", showEpsilon);
   restart();
   new ResizeObserver(draw).observe(picture);
 

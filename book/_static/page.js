@@ -38,15 +38,15 @@ document.addEventListener("DOMContentLoaded", () => {
     };
   }
 
-  // A phone hides its scroll bars, so code that is cut off says so.
+  // A phone hides its scroll bars, so code or a table that is cut off says so.
   const watcher = new ResizeObserver((changes) => {
     for (const { target } of changes) {
-      const code = target.querySelector("pre");
-      const isCut = code.scrollWidth > code.clientWidth + 2;
+      const content = target.querySelector("pre") ?? target;
+      const isCut = content.scrollWidth > content.clientWidth + 2;
       requestAnimationFrame(() => target.classList.toggle("scrolls", isCut)); // it resizes the box
     }
   });
-  document.querySelectorAll("article div.highlight").forEach((box) => watcher.observe(box));
+  document.querySelectorAll("article :is(div.highlight, div.text_html)").forEach((box) => watcher.observe(box));
 
   // A link to a verdict opens its check.
   const openTarget = () => {
@@ -55,6 +55,21 @@ document.addEventListener("DOMContentLoaded", () => {
   };
   addEventListener("hashchange", openTarget);
   addEventListener("load", openTarget);
+  addEventListener("click", (event) => {
+    // A link to the present address fires no hashchange.
+    if (event.target.closest("a")?.href === location.href) openTarget();
+  });
+});
+
+// The live figures say autocomplete="off", so that no browser restores their controls behind their
+// backs. Safari resets such a form when Back wakes a page, so make that reset change nothing.
+addEventListener("pagehide", () => {
+  for (const input of document.querySelectorAll("article form input")) {
+    [input.defaultValue, input.defaultChecked] = [input.value, input.checked];
+  }
+  for (const option of document.querySelectorAll("article form option")) {
+    option.defaultSelected = option.selected;
+  }
 });
 
 // Paper is white, and nobody can open a fold on it. book.css has the rest of the printed layout.

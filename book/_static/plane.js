@@ -70,7 +70,7 @@ window.livePlane = (() => {
   const form = document.getElementById("live-plane");
   const controls = form.elements;
   const canvas = form.querySelector("canvas");
-  let agents, shape, time, timer;
+  let agents, time, timer;
   let view; // the x and y of the picture's centre, and its width
   let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
   let onScreen = false;
@@ -145,8 +145,7 @@ window.livePlane = (() => {
   }
 
   function restart() {
-    shape = controls.shape.value;
-    [agents, time, view] = [scatter(shape), 0, [0, 0, 0]];
+    [agents, time, view] = [scatter(controls.shape.value), 0, [0, 0, 0]];
     follow(1);
     draw();
   }
@@ -164,11 +163,6 @@ window.livePlane = (() => {
   };
   showEpsilon();
   restart();
-  // After Back, the browser restores the controls later than this, and fires no input event.
-  addEventListener("pageshow", () => {
-    showEpsilon();
-    if (controls.shape.value !== shape) restart();
-  });
   document.addEventListener("visibilitychange", () => setPlaying(playing));
   new IntersectionObserver((changes) => {
     onScreen = changes.at(-1).isIntersecting;

@@ -77,7 +77,6 @@ window.erratic = (() => {
 
   let scene, run, view; // `view` is the range of opinions in the picture
   let width; // of the picture, in pixels
-  let startedWith; // the settings from which the run was made
   let playing = false;
   let resting = false; // whether the scene, and not the reader, stopped the clock
   let phase = 1; // how far the last step has been acted out, from 0 to 1
@@ -188,13 +187,11 @@ window.erratic = (() => {
   }
 
   function news() {
-    if (scene.average && run.epsilon === 0) {
-      return run.societies.length > 1 ? "Neither average has moved." : "The average has not moved.";
-    }
     if (scene.average) {
       const [small, large] = run.societies.map(({ x, origin }) => (mean(x) - origin) / UNIT);
       const moved = `has moved ${Math.abs(small).toFixed(2)} to the ${small < 0 ? "left" : "right"}`;
-      if (large === undefined) return `The average opinion ${moved}.`;
+      if (large === undefined) return `The average opinion ${small ? moved : "is where it started"}.`;
+      if (small === 0) return "Both averages are where they started.";
       return `The small society ${moved}, the large one ${Math.abs(large).toFixed(3)}.`;
     }
     if (scene.slow) {
@@ -253,8 +250,6 @@ window.erratic = (() => {
 
   // ---- The controls ----
 
-  const settings = () => [...new FormData(form).values()].join();
-
   function begin(starts, random) {
     run = newRun(starts, Number(controls.epsilon.value), random, scene.memory);
     phase = 1;
@@ -268,7 +263,6 @@ window.erratic = (() => {
   function restart() {
     const { n, spread, shape, seed } = controls;
     for (const name of ["n", "epsilon", "spread"]) show(form, name, controls[name].value);
-    startedWith = settings();
     const isStill = scene.average && controls.epsilon.valueAsNumber === 0;
     const subject = isStill ? "still" : form.dataset.scene;
     for (const line of form.querySelectorAll(".watch p")) line.hidden = line.dataset.on !== subject;
@@ -314,9 +308,8 @@ window.erratic = (() => {
       const distances = run.societies[lane].x.map((x) => Math.abs(across(x) - event.offsetX));
       if (Math.min(...distances) > 30) return;
       chosen = distances.indexOf(Math.min(...distances));
-      drag = { resume: playing || resting, from: event.offsetX };
+      drag = { run, from: event.offsetX };
       handle.setPointerCapture(event.pointerId);
-      setPlaying(false);
       cancelAnimationFrame(request); // the view must hold still under the pointer
       [request, lastFrame, phase] = [null, null, 1];
       draw();
@@ -329,7 +322,8 @@ window.erratic = (() => {
       draw();
     };
     handle.onlostpointercapture = () => {
-      if (drag) setPlaying(drag.resume);
+      const isNewRun = drag && drag.run !== run;
+      if (playing || (resting && isNewRun)) setPlaying(true);
       drag = null;
       refresh();
     };
@@ -363,10 +357,6 @@ window.erratic = (() => {
 
   form.hidden = false;
   setScene("jump");
-  // After Back, the browser restores the controls later than this, and fires no input event.
-  addEventListener("pageshow", () => {
-    if (settings() !== startedWith) setScene(form.dataset.scene);
-  });
   new ResizeObserver(draw).observe(axis.parentElement);
 
   return { UNIT, step, isGathered, current: () => run };

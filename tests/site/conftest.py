@@ -70,11 +70,16 @@ def patient_context(new_context, **options):
     return context
 
 
+def require_browser(path, package):
+    """Without this browser a test is skipped, but in CI it fails."""
+    if path is None:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"{package} is not on PATH; on Debian, apt-get install {package}")
+
+
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    if CHROMIUM is None:
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("Chromium is not on PATH; on Debian, apt-get install chromium")
+    require_browser(CHROMIUM, "chromium")
     folder, fonts = tmp_path_factory.mktemp("fonts"), f"{matplotlib.get_data_path()}/fonts/ttf"
     settings = FONTS.format(fonts=escape(fonts), cache=escape(str(folder)))
     (folder / "fonts.conf").write_text(settings, encoding="utf-8")

@@ -5,9 +5,10 @@ import pytest
 
 from erratic_lib import plane
 from erratic_lib.checks import agrees, mean_and_error
-from tests.site.conftest import CHROMIUM, PATIENCE, patient_context
+from tests.site import firefox
+from tests.site.conftest import CHROMIUM, PATIENCE, patient_context, require_browser
 
-EPSILON = 0.45  # no figure starts with it
+EPSILON = 0.25  # no figure starts with it
 NOTE_ARRIVALS = "addEventListener('pageshow', (event) => (window.wasKept = event.persisted))"
 ONE_PLANAR_STEP = """(draws) => {
   const agents = [...livePlane.agents()], before = structuredClone(agents);
@@ -15,6 +16,16 @@ ONE_PLANAR_STEP = """(draws) => {
   document.querySelector("#live-plane [name=step]").click();
   return [before, agents];
 }"""
+SETTINGS = """Object.fromEntries(new FormData(document.querySelector("article form")))"""
+LABEL = """document.querySelector("[data-show=epsilon]").textContent"""
+LOADED = """document.readyState === "complete" || new Promise((done) => (onload = done))"""
+# Each slider goes to its end, and each choice to its last option.
+CHANGE_ALL = """document.querySelectorAll("article form :is(input, select)").forEach((control) => {
+  if (control.type === "range") control.value = control.max;
+  if (control.type === "radio") control.checked = true;
+  if (control.options) control.selectedIndex = control.length - 1;
+  for (const kind of ["input", "change"]) control.dispatchEvent(new Event(kind, { bubbles: true }));
+})"""
 
 
 def control(page, name):
@@ -85,19 +96,21 @@ def check(page, chapter):
 
 
 @pytest.mark.parametrize("chapter", FIGURES)
-def test_after_back_and_after_reload(visit, site, chapter):
+def test_a_page_that_is_loaded_again_starts_afresh(visit, site, chapter):
     page = visit(f"book/{chapter}.html", reduced_motion="reduce")
     page.add_init_script(NOTE_ARRIVALS)
+    opening = page.evaluate(SETTINGS)
     change(page, chapter)
     page.goto(f"{site}book/bibliography.html")
     page.go_back()
     page.wait_for_function("window.wasKept === false")  # so the page was loaded again
-    assert control(page, "epsilon").input_value() == str(EPSILON)  # and its form restored
+    assert page.evaluate(SETTINGS) == opening
     check(page, chapter)
 
     change(page, chapter)
     page.reload()
     page.wait_for_function("window.wasKept === false")
+    assert page.evaluate(SETTINGS) == opening
     check(page, chapter)
 
 
@@ -119,9 +132,35 @@ def test_a_page_that_the_browser_kept_alive_keeps_its_run(caching_window, site, 
         page.goto(f"{site}book/{chapter}.html")
         change(page, chapter)
         control(page, "step").click()
-        words = page.locator("article form").inner_text()
+        words, settings = page.locator("article form").inner_text(), page.evaluate(SETTINGS)
         page.goto(f"{site}book/bibliography.html")
         page.go_back(wait_until="commit")  # such a page fires no load event
         page.wait_for_function("window.wasKept")
+        page.locator("article form").evaluate("(form) => form.reset()")  # as Safari does here
         assert page.locator("article form").inner_text() == words
+        assert page.evaluate(SETTINGS) == settings
         check(page, chapter)
+
+
+def test_in_firefox_back_and_reload_keep_all_the_settings_or_none(site, tmp_path):
+    require_browser(firefox.FIREFOX, "firefox-esr")
+    with firefox.open_tab(tmp_path) as tab:
+        for chapter in FIGURES:
+            tab.goto(f"{site}book/{chapter}.html")
+            opening = tab.evaluate(SETTINGS)
+            tab.evaluate(CHANGE_ALL)
+            changed = tab.evaluate(SETTINGS)
+            assert changed != opening
+
+            tab.evaluate("window.wasKept = true")
+            tab.goto(f"{site}book/bibliography.html")
+            tab.go_back()
+            tab.evaluate(LOADED)
+            # Firefox is free to keep the page alive, or to load it again.
+            expected = changed if tab.evaluate("window.wasKept") else opening
+            assert tab.evaluate(SETTINGS) == expected, chapter
+            assert tab.evaluate(LABEL) == expected["epsilon"], chapter
+
+            tab.reload()
+            assert tab.evaluate(SETTINGS) == opening, chapter
+            assert tab.evaluate(LABEL) == opening["epsilon"], chapter

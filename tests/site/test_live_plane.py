@@ -25,6 +25,19 @@ LEAST_ROOM = """(steps) => {
   for (let i = 0; i < steps; i++) document.querySelector("#live-plane [name=step]").click();
   return least;
 }"""
+# Scroll up, until a control has sunk to the foot of the window.
+WHAT_COVERS = """async (control) => {
+  const covers = [];
+  control.scrollIntoView({ block: "center", behavior: "instant" });
+  while (control.getBoundingClientRect().bottom < innerHeight - 10) {
+    scrollBy({ top: -10, behavior: "instant" });
+    await new Promise(requestAnimationFrame);
+    const { x, y, width, height } = control.getBoundingClientRect();
+    const top = document.elementFromPoint(x + width / 2, y + height / 2);
+    if (top !== control) covers.push(top.outerHTML);
+  }
+  return covers;
+}"""
 NEXT_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -78,11 +91,23 @@ def test_the_controls_drive_the_librarys_rule(page, shape, reach):
 
 def test_the_hull_of_a_gathered_crowd_stays_inside_its_frame(visit):
     page = visit(CHAPTER, reduced_motion="reduce", viewport={"width": 390, "height": 800})
-    page.get_by_label("Outward chance").fill("0.45")
+    page.get_by_label("Outward chance").press("End")
     crowd = np.random.default_rng(3).random((12, 2)).tolist()
     page.evaluate("(crowd) => livePlane.agents().splice(0, Infinity, ...crowd)", crowd)
     page.evaluate(FEED_DRAWS, draws(3))
     assert 3 < page.evaluate(LEAST_ROOM, 400) < 50  # a corner's dot has radius 3
+
+
+def test_the_noisiest_society_on_offer_gathers_within_two_minutes(page):
+    epsilon = float(page.get_by_label("Outward chance").get_attribute("max"))
+    square = 120 * np.random.default_rng(0).random((4000, 2))
+    steps = 120 * 300  # the figure takes 300 steps a second
+    assert np.ptp(plane.simulate(square, epsilon, steps, rng=0).final, axis=0).max() < 20
+
+
+def test_nothing_floats_over_the_slider_on_a_phone(visit):
+    page = visit(CHAPTER, reduced_motion="reduce", viewport={"width": 390, "height": 800})
+    assert page.get_by_label("Outward chance").evaluate(WHAT_COVERS) == []
 
 
 def test_it_waits_under_reduced_motion_and_obeys_the_keyboard(page):

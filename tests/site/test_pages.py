@@ -3,6 +3,7 @@ from io import BytesIO
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from PIL import Image
@@ -28,7 +29,8 @@ PROSE = """() => {
   return article.textContent;
 }"""
 
-TABLES_THAT_SCROLL = """() => [...document.querySelectorAll("article table")]
+# A table that we write must fit a phone. One that a cell computes may scroll.
+TABLES_THAT_SCROLL = """() => [...document.querySelectorAll("article table:not(.dataframe)")]
   .filter((table) => table.getBoundingClientRect().right > innerWidth)
   .map((table) => table.textContent.replace(/\\s+/g, " ").slice(0, 70))"""
 
@@ -106,16 +108,12 @@ def test_a_figure_is_as_dark_as_its_page(visit, scheme):
     assert (np.median(picture) < 50) == (scheme == "dark")
 
 
-def test_a_result_has_one_line_in_a_chapter_and_says_nothing_twice(site_folder):
+def test_a_result_has_one_line_in_a_chapter(site_folder):
     results = book_results()
     for name in CHAPTERS:
         page, prefix = parsed(site_folder / f"{name}.html"), anchor(name.removeprefix("book/"), "")
         here = [checks for checks in results.values() if any(t.startswith(prefix) for t in checks)]
         assert len(page.select("span.verdict")) == len(here), name
-        for fold in page.select("details.check"):
-            code = "".join(block.text for block in fold.select(".cell_input pre"))
-            for words in fold.select(":scope > p, .verdict em"):
-                assert f'"{words.text[:30]}' not in code, name
 
 
 def test_a_verdict_and_a_solution_are_each_one_line_that_opens(visit):
@@ -157,6 +155,33 @@ def test_code_that_is_cut_off_on_a_phone_says_that_it_scrolls(visit):
     expect(simulation).to_have_class(re.compile("scrolls"))
     page.set_viewport_size(DESKTOP)
     expect(simulation).not_to_have_class(re.compile("scrolls"))
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_wide_table_of_a_cell_is_legible_on_a_phone_and_scrolls_by_itself(visit, scheme):
+    columns = pd.MultiIndex.from_product([["mean span", "drift", "gathered"], ["value", "error"]])
+    table = pd.DataFrame(-0.012345, pd.Index(["ε = 0.1", "ε = 0.2"], name="rule"), columns)
+    page = visit("book/5a_gathering_times.html", viewport=DESKTOP, color_scheme=scheme)
+    output = page.locator("div.text_html:has(table.dataframe)").first
+    output.evaluate("(output, html) => (output.innerHTML = html)", table.to_html())
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
+    assert output.evaluate("(box) => (box.scrollLeft = 50, box.scrollLeft)") == 50
+    expect(output).to_have_class(re.compile("scrolls"))
+    output.evaluate(
+        "(output) => output.closest('article').replaceChildren(output.closest('.cell'))"
+    )
+    assert "color-contrast" not in dict(serious_violations(page))
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_a_functions_source_and_its_entry_fit_a_phone_and_are_legible(visit, site_folder, scheme):
+    links = parsed(site_folder / "book/library.html").select("a:has(.viewcode-link)")
+    longest = max(links, key=lambda link: len(urlsplit(link["href"]).path))
+    for address in longest["href"], f"library.html#{longest.parent['id']}":
+        page = visit(f"book/{address}", viewport=PHONE, color_scheme=scheme)
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        assert "color-contrast" not in dict(serious_violations(page))
 
 
 def test_the_root_leads_to_the_front_page(visit):

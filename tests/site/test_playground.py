@@ -53,6 +53,13 @@ def centre(page, selector):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
+def swipe(page, start, right, down):
+    screen = page.context.new_cdp_session(page)
+    for kind, share in [("Start", 0), ("Move", 0.5), ("Move", 1), ("End", 1)]:
+        finger = {"x": start[0] + share * right, "y": start[1] + share * down}
+        screen.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [finger]})
+
+
 def on_the_axis(page, x):
     """The opinion that the axis's labels put at this horizontal place of the window."""
     labels = page.locator("#playground .axis text").all()[:-1]
@@ -189,6 +196,23 @@ def test_without_noise_the_average_rests_and_the_page_says_so(page, scene):
     expect(sentence).to_contain_text("Watch")
 
 
+@pytest.mark.parametrize("scene", ["Wandering", "Inertia"])
+def test_an_average_that_has_not_moved_is_given_no_direction(page, scene):
+    press(page, scene)
+    assert re.search("to the (left|right)", shown(page, "news").inner_text())
+    press(page, "Reset")
+    assert re.search("where (it|they) started", shown(page, "news").inner_text())
+
+
+def test_wandering_does_not_call_a_wide_core_gathered(page):
+    press(page, "Wandering")
+    page.get_by_text("More settings").click()
+    page.get_by_label("Starting width").fill("100")
+    assert not el.literal.is_gathered(opinions(page))
+    sentence = page.locator("#playground .watch p:visible").inner_text()
+    assert sentence.startswith("Once a core has gathered")
+
+
 def test_inertia_gives_both_societies_the_same_coins(page):
     press(page, "Inertia")
     press(page, "Reset")
@@ -234,10 +258,7 @@ def test_dragging_moves_one_agent_and_restarts_the_clock(visit, by_touch):
     wanted = before.copy()
     wanted[before.argmin()] = on_the_axis(page, x + 120)
     if by_touch:
-        screen = page.context.new_cdp_session(page)
-        for kind, shift in [("Start", 0), ("Move", 60), ("Move", 120), ("End", 120)]:
-            touch = {"type": f"touch{kind}", "touchPoints": [{"x": x + shift, "y": y}]}
-            screen.send("Input.dispatchTouchEvent", touch)
+        swipe(page, (x, y), 120, 0)
     else:
         page.mouse.move(x, y)
         page.mouse.down()
@@ -262,6 +283,16 @@ def test_it_works_by_keyboard(page):
     expect(shown(page, "epsilon")).to_have_text("0.21")
 
 
+def test_the_keyboards_help_shows_on_screen(visit):
+    page = visit(FRONT, reduced_motion="reduce", viewport={"width": 390, "height": 600})
+    page.get_by_role("button", name="Inertia").focus()
+    page.keyboard.press("Tab")
+    keys, agents = (
+        page.locator(name).bounding_box() for name in ("#playground-keys", ".handle:focus")
+    )
+    assert agents["y"] + agents["height"] <= keys["y"] <= 600 - keys["height"]
+
+
 def test_it_plays_by_itself_and_pauses_at_a_tap(visit):
     page = visit(FRONT, **PHONE)
     # A busy machine may not look while the time is exactly 2.
@@ -281,6 +312,20 @@ def test_gathering_stops_with_its_moment_marked(visit):
     expect(page.locator("#playground [name=play]")).to_have_text("Play")
     expect(shown(page, "gathered")).to_contain_text("It gathered at step")
     expect(page.locator("#playground text.moment")).to_be_visible()
+
+
+def test_a_finished_gathering_plays_again_after_a_drag_but_not_after_a_scroll(visit):
+    page = visit(FRONT, **PHONE)
+    press(page, "Gathering")
+    page.evaluate(PREDICTIONS, [{"n": 8, "spread": 4}])
+    play = page.locator("#playground [name=play]")
+    expect(play).to_have_text("Play")
+
+    swipe(page, centre(page, ".extremist.left"), 0, -60)
+    page.wait_for_function("scrollY > 0")
+    assert play.inner_text() == "Play"
+    swipe(page, centre(page, ".extremist.left"), -60, 0)
+    expect(play).to_have_text("Pause")
 
 
 def test_the_wandering_society_stays_inside_its_frame(visit):

@@ -22,6 +22,7 @@ def adjust_theme(app: Sphinx, config: Config) -> None:
     """Set in _config.yml, these options would replace all that Jupyter Book derives."""
     options = config.html_theme_options
     options["navbar_persistent"] = []  # or the search bar appears twice
+    options["back_to_top_button"] = False  # on a phone it covers the live figures' controls
     if not options.get("repository_url"):
         options["launch_buttons"] = {}
 
