@@ -124,9 +124,9 @@ def test_an_edited_step_is_what_runs_however_it_was_edited(page, chapter):
     original = drawn(page.quick())  # as after Run All, the loop is compiled with the old step
 
     pictures = []
-    anew = edited(function_text(chapter, "step"), *edit)
+    plain = edited(function_text(chapter, "step"), *edit).removeprefix("@njit\n")
     in_place = edited(cell_with(chapter, "def step("), *edit)
-    for cell in anew, edited(anew, "@njit\n", ""), in_place:
+    for cell in "@njit\n" + plain, plain, in_place:
         page.run(cell)
         pictures.append(drawn(page.quick()))
     assert pictures[0] == pictures[1] == pictures[2] != original
@@ -136,7 +136,7 @@ def test_an_edited_step_is_what_runs_however_it_was_edited(page, chapter):
 def test_an_edited_wrap_runs_although_step_was_compiled_with_the_old_one(page, chapter):
     original = drawn(page.quick())
     page.names["plain_run"](np.eye(3, 2), 0.1, 1, np.random.default_rng(0))
-    page.run(edited(cell_with(chapter, "def wrap("), "x.argmin()", "x.argmax()"))
+    page.run(edited(cell_with(chapter, "def wrap("), "x <= x.min() + ROUNDING", "x == x.max()"))
     assert drawn(page.quick()) != original
 
 
@@ -366,10 +366,10 @@ def test_the_title_sets_the_drawn_shifts_beside_the_law(page):
 
 
 @pytest.mark.parametrize("chapter", [PLANE])
-@pytest.mark.parametrize("changes", [{"height": 0}, {"width": 0, "height": 0}], ids=str)
-def test_a_hull_that_is_no_polygon_is_explained(page, changes):
-    with pytest.raises(SettingError, match="on one line"):
-        page.quick(**changes)
+def test_a_line_is_run_and_a_single_place_is_explained(page):
+    assert np.ptp(page.quick(height=0)[1].lines[0].get_ydata()) == 0
+    with pytest.raises(SettingError, match="in one place"):
+        page.quick(width=0, height=0)
 
 
 @pytest.mark.parametrize("chapter", [PLANE])
