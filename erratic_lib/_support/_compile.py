@@ -17,14 +17,14 @@ _FILES = sorted(file for pattern in _SOURCES for file in Path(__file__).parents[
 _FINGERPRINT = hashlib.sha256(b"".join(file.read_bytes() for file in _FILES)).hexdigest()[:12]
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a function that Python calls. It releases the GIL, and is cached if possible."""
     # Numba names the cache after the function, and itself notices edits only to that one file.
     function.__qualname__ += f"_{_FINGERPRINT}"
     try:
-        return njit(nogil=True, cache=True, **OPTIONS)(function)
+        return njit(nogil=True, cache=True, **OPTIONS, **options)(function)
     except RuntimeError:  # a read-only install: no folder can hold a cache
-        return njit(nogil=True, **OPTIONS)(function)
+        return njit(nogil=True, **OPTIONS, **options)(function)
 
 
 # For a function that only kernels call. It is compiled into them, and stays plain Python.

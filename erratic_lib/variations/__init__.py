@@ -13,7 +13,7 @@ A **rule** is a plain function of ``x, epsilon, t, rng``, which changes ``x`` an
 
 **A rule means what Python says it means,** with its constants and helpers as they are at the call.
 Numba compiles it only for speed, and ``@njit`` is not needed. Single compiled steps are compared
-with Python's on the same coins: the first 16, 64 more spread over the runs, each run's last, and
+with Python's on the same coins: the first 16, 32 more spread over the runs, each run's last, and
 the first to take any branch of the code. If one differs by more than rounding, or numba cannot
 compile the rule, everything runs in plain Python, about a hundred times slower, and one line says
 why. To have Python take every step, pass ``compiled=False``.

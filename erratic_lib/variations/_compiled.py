@@ -1,7 +1,7 @@
 """Compiling a rule, so that it stops the first time that it takes any branch.
 
 Steps picked in advance would miss a rare branch, such as a shock once in 100,000 steps. So each
-``if`` and loop gets two flags, one for each way out of it, and Python checks the step that sets one.
+``if`` and loop gets two flags, one for each way out of it, and Python checks a step that sets one.
 """
 
 import re

@@ -1,5 +1,7 @@
 """What follows each step of any rule: sort the society, and take notes. It is compiled once."""
 
+from functools import partial
+
 import numpy as np
 
 from .._support._compile import helper, kernel
@@ -47,17 +49,37 @@ def _insertion_sort(x: Floats, who: Ints, gap: np.uint64, shifts: int) -> bool:
 
 
 @helper
-def sort(x: Floats, who: Ints) -> None:
-    """Sort by opinion, and then by person. It takes O(N) if few have moved, and O(N^1.5) at most."""
-    one, n = np.uint64(1), np.uint64(len(x))
-    # The left extremist often passes everybody, which is quickest as a single slide.
+def _slide_extremists(x: Floats, who: Ints) -> None:
+    """Move the two ends to their places, as §5's plain simulation does."""
+    one, last = np.uint64(1), np.uint64(len(x) - 1)
     opinion, person, place = x[0], who[0], np.uint64(0)
-    while place + one < n and x[place + one] < opinion:
+    while place + one < last and x[place + one] < opinion:
         x[place], who[place] = x[place + one], who[place + one]
         place += one
     x[place], who[place] = opinion, person
+    opinion, person, place = x[last], who[last], last
+    while place > 0 and x[place - one] > opinion:
+        x[place], who[place] = x[place - one], who[place - one]
+        place -= one
+    x[place], who[place] = opinion, person
 
-    if not _insertion_sort(x, who, one, _SHIFTS_PER_AGENT * len(x)):
+
+@helper
+def _is_sorted(x: Floats, who: Ints) -> bool:
+    """False for NaN. It has no branches, so that the CPU compares several agents at once."""
+    one, holds = np.uint64(1), True
+    for i in range(one, np.uint64(len(x))):
+        holds &= (x[i - one] < x[i]) | ((x[i - one] == x[i]) & (who[i - one] < who[i]))
+    return holds
+
+
+@helper
+def sort(x: Floats, who: Ints) -> None:
+    """Sort by opinion, then by person. It takes O(N) if few have moved, and O(N^1.5) at most."""
+    _slide_extremists(x, who)
+    if _is_sorted(x, who):
+        return
+    if not _insertion_sort(x, who, np.uint64(1), _SHIFTS_PER_AGENT * len(x)):
         gap = 1  # Shell's method, with the gaps ..., 40, 13, 4, 1
         while 3 * gap < len(x):
             gap = 3 * gap + 1
@@ -74,7 +96,7 @@ def _centroid(x: Floats) -> float:
     return x[0] + total / len(x)
 
 
-@kernel
+@partial(kernel, forceinline=True)  # a call from a rule's loop would cost a third of a step
 def after_step(
     x: Floats, who: Ints, clock: Ints, marks: Floats, sums: Floats, rows: Floats
 ) -> bool:

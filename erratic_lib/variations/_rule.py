@@ -65,7 +65,7 @@ class Rule:
                 _refuse_rebinding(helper, "x")
 
     def refuse_lost_changes(self, parameters: Mapping[str, Any], follows_people: bool) -> None:
-        """Refuse code whose changes to an array would come to nothing, or go to the wrong person."""
+        """Refuse code whose changes to an array would be lost, or go to the wrong person."""
         function = inspect.unwrap(self.function)
         arrays = (name for name in parameters if isinstance(parameters[name], np.ndarray | list))
         for name in "x", *arrays:
@@ -81,7 +81,7 @@ class Rule:
 
     @contextmanager
     def changing_nothing_outside(self) -> Iterator[None]:
-        """Refuse the rule if, within this block, it changes something that the next run would see."""
+        """Refuse the rule if, within this block, it changes what the next run would see."""
         before = self._outside()
         yield
         for name, digest in self._outside().items():

@@ -52,7 +52,7 @@ class Run:
         return self.clock, self.marks, self.sums, self.rows
 
     def copy(self) -> "Run":
-        """A twin that tosses the same coins. They share ``rows``, and would write the same there."""
+        """A twin with the same coins. They share ``rows``, and would write the same there."""
         twin = copy.copy(self)
         for name in "x", "who", "clock", "marks", "sums":
             setattr(twin, name, getattr(self, name).copy())

@@ -91,7 +91,7 @@ class SecondHalves:
         return totals.reshape(len(totals), 2, -1).sum(axis=2) / self._lengths.reshape(2, -1).sum(1)
 
     def _split_r_hat(self) -> float:
-        """The spread of the span over all those quarters, as a multiple of its spread within one."""
+        """The span's spread over all those quarters, as a multiple of its spread within one."""
         means = self._by_quarter(self._totals["span"])
         offsets = means - np.array([[each.half_way_span] for each in self._notes])
         within = max((self._by_quarter(self._squares) - offsets**2).mean(), 0)

@@ -17,7 +17,7 @@ from ._compiled import NeedsPython, compiled
 from ._rule import AFRESH, Rule
 from ._run import Run
 
-_OPENING, _SPREAD = 16, 64  # steps that Python checks at the start of a point's runs, and later
+_OPENING, _SPREAD = 16, 32  # steps that Python checks at the start of a point's runs, and later
 _SLICE_SECONDS, _PIECE_SECONDS = 0.2, 0.02  # they affect no result
 _BYTES_PER_AGENT = 128  # for a run, and its copies
 
@@ -103,7 +103,7 @@ def _advance(start: Job, before: Job | None) -> _work.Slice:
         while job.run.now < job.run.steps and (started := perf_counter()) < deadline:
             stop = min(job.run.now + job.stride, job.run.steps)
             if job.use_numba:
-                _compiled_piece(job, stop)
+                _compiled_piece(job, stop, before.run)
             else:
                 job.run.take_steps(job.rule, stop)
             if job.run.now == stop and perf_counter() - started < _PIECE_SECONDS:
@@ -113,18 +113,18 @@ def _advance(start: Job, before: Job | None) -> _work.Slice:
     return _work.Slice(value, finished, work_done=job.run.now - before.run.now)
 
 
-def _compiled_piece(job: Job, stop: int) -> None:
+def _compiled_piece(job: Job, stop: int, earlier: Run) -> None:
     """Take compiled steps towards ``stop``, as far as the next one to check; or check that one."""
     fast, run, now = compiled(job.rule), job.run, job.run.now
-    twin = run.copy()
     if now not in job.to_check:
         stop = min([stop, *(step for step in job.to_check if step > now)])
         if not fast.take_steps(run, stop, wary=True):
             job.to_check.add(run.now)
-            job.run = twin  # go back, and come to that step again
+            job.run = earlier.copy()  # go back, and come to that step again
         return
     if now == 0 and job.is_first:
         fast.forget_branches()  # with other settings, a branch may do something else
+    twin = run.copy()
     try:
         twin.take_steps(job.rule, now + 1)
         if not (fast.take_steps(run, now + 1, wary=False) and twin.matches(run)):

@@ -128,7 +128,7 @@ def _arguments_of(start: Any) -> Settings:
 
 
 def _shared_default(of_rule: Any, of_start: Any) -> Any:
-    """An argument of both the rule and the start is one setting, with no default if theirs differ."""
+    """An argument of both rule and start is one setting, with no default if theirs differ."""
     if of_rule is _EMPTY or of_start is _EMPTY:
         return of_start if of_rule is _EMPTY else of_rule
     return of_rule if np.array_equal(of_rule, of_start) else _EMPTY

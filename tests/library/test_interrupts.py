@@ -8,6 +8,7 @@ from tests.helpers import run_python
 
 INTERRUPTED = """
 import os, signal, threading, numpy as np, erratic_lib as el
+from erratic_lib.variations import measure, paper_rule, run_rule
 signal.signal(signal.SIGINT, signal.default_int_handler)
 x0 = np.random.default_rng(0).random(20_000) * 1000
 camps = lambda size: [0, 0, size / 1e4, size / 1e4]
@@ -21,6 +22,9 @@ for call in (
     lambda size: el.gathering_times(camps(size), 0.49999999, 4, method="leap"),
     lambda size: el.sweep(100, size / 1e4, 0.4999, 300, method="step"),
     lambda size: el.plane.simulate(x0.reshape(-1, 2), 0.1, min(size, 1e6)),
+    lambda size: measure(paper_rule, steps=min(size, 1e10)),
+    lambda size: measure(paper_rule, steps=min(size, 1e10), compiled=False),
+    lambda size: run_rule(paper_rule, start=x0, steps=min(size, 1e10), every=1e10),
 ):
     call(1000)  # compile first
     try:
@@ -33,7 +37,7 @@ for call in (
 
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_ends_work_that_would_take_hours_and_its_threads():
-    assert run_python(INTERRUPTED).split() == ["stopped"] * 9
+    assert run_python(INTERRUPTED).split() == ["stopped"] * 12
 
 
 # To unpack a generator, numba calls ctypes.cast, and does not look whether that raised.
@@ -41,12 +45,12 @@ WHILE_UNPACKING = """
 from concurrent.futures import Executor, Future
 import ctypes, signal, numpy as np, erratic_lib as el
 from numba import njit
-from erratic_lib import settings
+from erratic_lib import settings, variations
 
 class ThisThread(Executor):  # as the main thread of a worker process would
-    def submit(self, task):
+    def submit(self, task, *arguments):
         future = Future()
-        future.set_result(task())
+        future.set_result(task(*arguments))
         return future
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -75,6 +79,8 @@ except KeyboardInterrupt:
         "el.sweep(5, 900, 0.1, 1, method='leap', executor=ThisThread())",
         "el.plane.simulate([(0, 0), (9, 1), (4, 7)], 0.1, 3)",
         "el.plane.simulate([(0, 0), (9, 1)], 0.1, 3, hulls=True)",
+        "variations.run_rule(variations.paper_rule, steps=3)",
+        "variations.measure(variations.paper_rule, steps=16, executor=ThisThread())",
         "settings.run_piece(loop, step, np.random.default_rng(0))",
     ],
 )

@@ -1,4 +1,3 @@
-import multiprocessing
 import os
 import threading
 import time
@@ -6,7 +5,6 @@ from concurrent.futures import (
     CancelledError,
     Executor,
     Future,
-    ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
 from unittest import mock
@@ -16,7 +14,6 @@ import pandas as pd
 import psutil
 import pytest
 from dask.base import tokenize
-from distributed import Client, LocalCluster
 
 import erratic_lib as el
 from erratic_lib._line._engine import sampler
@@ -54,32 +51,6 @@ def test_sweep_agrees_with_a_loop_over_societies():
 def test_a_failing_task_raises_its_error():
     with pytest.raises(ValueError, match="put an extremist"):
         el.sweep(4, 2e9, 0.1, 50, rng=0)
-
-
-def cluster(**options):
-    loopback = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    return LocalCluster(**loopback, **options)
-
-
-@pytest.fixture(scope="module")
-def client():
-    with cluster(n_workers=2, threads_per_worker=1) as workers, Client(workers) as connection:
-        yield connection
-
-
-@pytest.fixture(params=["threads", "processes", "Dask threads", "Dask processes"])
-def executor(request):
-    if request.param == "threads":
-        with ThreadPoolExecutor(2) as pool:
-            yield pool
-    elif request.param == "processes":
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            yield pool
-    elif request.param == "Dask threads":
-        with cluster(processes=False, n_workers=1) as workers, Client(workers) as connection:
-            yield connection.get_executor()
-    else:
-        yield request.getfixturevalue("client").get_executor()
 
 
 def interrupt_a_sweep(executor, *arguments):
