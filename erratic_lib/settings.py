@@ -1,29 +1,35 @@
-"""What the notebooks' "Change these" cells share: checks of their settings, and long runs.
+"""What the notebooks' "Change these" cells share: checks, long runs and an edited step.
 
 Each check returns its setting as the plain ``int`` or ``float`` that a numba function wants.
 Nothing here knows the rule, so it serves a changed rule as well as the paper's.
 """
 
 import math
+import uuid
 from collections.abc import Callable, Collection, Iterator
+from functools import cache, partial
 from typing import Any, TypeVar
 
+from numba import jit, njit
 from numba.extending import is_jitted
 
-from ._support import _inputs, _progress
+from ._support import _inputs, _progress, _renew
 
 __all__ = [
     "SettingError",
+    "checked_step",
     "length",
     "pieces",
     "probability",
     "progress",
     "run_piece",
+    "up_to_date",
     "whole_number",
 ]
 
 _Item = TypeVar("_Item")
 _WORK_IN_A_PIECE = 10**7  # a step among n agents counts as n + 100
+_compiled: dict[Any, Any] = {}  # by all that a function holds and reads
 
 
 class SettingError(ValueError):
@@ -106,3 +112,44 @@ def run_piece(loop: Any, step: Callable[..., Any], *arguments: Any) -> Any:
         return getattr(loop, "py_func", loop)(step, *arguments)
     with _progress.interrupts_held():
         return loop(step, *arguments)
+
+
+def up_to_date(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A copy of a function that sees its constants and helpers as they are now.
+
+    Numba fixes those when it first compiles a function. So one with ``@njit`` is compiled anew,
+    with the same options, whenever one of them has changed.
+    """
+    plain = _renew.renewed(function)
+    contents = _renew.Contents(plain)
+    _in_a_sentence(contents.refuse_frozen)
+    if not is_jitted(function):
+        return plain
+    options = function.targetoptions
+    key = contents.digest or uuid.uuid4().bytes, repr(options)
+    if key not in _compiled:
+        _compiled[key] = _renew.renewed(plain, partial(jit, **options))
+    return _compiled[key]
+
+
+def checked_step(step: Callable[..., Any]) -> Callable[..., Any]:
+    """``step(x, epsilon, rng)``, `up_to_date`, with an error if it leaves ``x`` unsorted."""
+    step = up_to_date(step)
+    return _compiled_with_check(step) if is_jitted(step) else _with_check(step)
+
+
+def _with_check(step: Callable[..., Any]) -> Callable[..., None]:
+    def checked(x: Any, epsilon: float, rng: Any) -> None:
+        step(x, epsilon, rng)
+        is_sorted = True
+        for i in range(len(x) - 1):  # with no branch, so that numba compares several at once
+            is_sorted &= x[i] <= x[i + 1]
+        if not is_sorted:
+            raise SettingError("step must leave x sorted. End it with x.sort().")
+
+    return checked
+
+
+@cache
+def _compiled_with_check(step: Callable[..., Any]) -> Any:
+    return njit(_with_check(step), boundscheck=False)

@@ -5,6 +5,7 @@ edits. A copy has never been compiled. It holds only what its code names, so it 
 enough to send to another process. The reader's own objects are never changed.
 """
 
+import builtins
 import dis
 import hashlib
 import io
@@ -12,7 +13,7 @@ import pickle
 import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -22,6 +23,7 @@ import numba
 from numba.extending import is_jitted
 from numba.np.ufunc.dufunc import DUFunc
 
+_VECTORIZED: type = DUFunc
 _NOT_THE_READERS = Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1]
 
 
@@ -52,13 +54,18 @@ def code_within(code: CodeType) -> Iterator[CodeType]:
             yield from code_within(constant)
 
 
+@lru_cache(maxsize=256)  # reading bytecode is slow, and §5 asks before every run
+def _globals_read(code: CodeType) -> list[str]:
+    steps = (step for each in code_within(code) for step in dis.get_instructions(each))
+    return [step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
+
+
 def outside(function: FunctionType) -> dict[str, Any]:
     """What a function reads from outside itself, by name."""
     found = {}
-    for code in code_within(function.__code__):
-        for step in dis.get_instructions(code):
-            if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
-                found[step.argval] = function.__globals__[step.argval]
+    for name in _globals_read(function.__code__):
+        if name in function.__globals__:
+            found[name] = function.__globals__[name]
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # it has no value yet
             found[name] = cell.cell_contents
@@ -110,10 +117,10 @@ class _Renewal:
 
     def _function(self, old: Any, source: FunctionType) -> Any:
         # A signature converts the arguments and the result, so it is part of what a helper means.
-        if isinstance(old, DUFunc):
+        if type(old) is _VECTORIZED:
             signatures = list(old._dispatcher.overloads) if old._frozen else []
             decorate = numba.vectorize(signatures)
-        elif is_jitted(old) and not old._can_compile:
+        elif not getattr(old, "_can_compile", True):
             decorate = (self._jit or numba.njit)(old.nopython_signatures, boundscheck=True)
         else:
             return self._filled(old, source, self._jit)
@@ -124,7 +131,7 @@ class _Renewal:
     def _filled(self, old: Any, source: FunctionType, jit: Callable[..., Any] | None) -> Any:
         code = source.__code__
         cells = {name: CellType() for name in code.co_freevars}
-        namespace = {"__name__": source.__module__, "__builtins__": source.__builtins__}
+        namespace = {"__name__": source.__module__, "__builtins__": builtins}
         new = FunctionType(code, namespace, closure=tuple(cells.values()))
         new.__defaults__ = self.copy(source.__defaults__)
         new.__kwdefaults__ = self.copy(source.__kwdefaults__)
@@ -143,7 +150,8 @@ class _Renewal:
 
 def _written_as(value: Any) -> FunctionType | None:
     """The Python function behind a plain function, or one under ``@njit`` or ``@vectorize``."""
-    source = value.__wrapped__ if is_jitted(value) or isinstance(value, DUFunc) else value
+    is_compiled = is_jitted(value) or type(value) is _VECTORIZED
+    source = value.__wrapped__ if is_compiled else value
     return source if isinstance(source, FunctionType) else None
 
 
@@ -156,18 +164,25 @@ class Contents(cloudpickle.Pickler):
         Equal for equal contents. It is None if they cannot be pickled.
     functions
         The reader's plain functions among them.
-    frozen
-        Those that numba compiled and that `renewed` could not reach, as inside an object.
     """
 
     def __init__(self, value: Any) -> None:
         self.functions: list[FunctionType] = []
-        self.frozen: list[FunctionType] = []
+        self._frozen: list[FunctionType] = []
         self.digest: bytes | None = None
         super().__init__(file := io.BytesIO())
         with suppress(pickle.PicklingError, TypeError, AttributeError, ValueError):
             self.dump(value)
             self.digest = hashlib.sha256(file.getbuffer()).digest()
+
+    def refuse_frozen(self) -> None:
+        """Refuse what numba has compiled and `renewed` could not reach, as inside an object."""
+        if self._frozen:
+            raise ValueError(
+                f"numba may have compiled {self._frozen[0].__name__} with constants that have "
+                "changed since, and it cannot be compiled anew from here. Take off its decorator, "
+                "or make it a plain @njit function that is called by its own name"
+            )
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, FunctionType) and is_the_readers(value):
@@ -176,6 +191,6 @@ class Contents(cloudpickle.Pickler):
             source = getattr(value, "__wrapped__", None)
             if isinstance(source, FunctionType):
                 if is_the_readers(source) and not hasattr(source, "is_renewed"):
-                    self.frozen.append(source)
+                    self._frozen.append(source)
                 return tuple, ((source, repr(getattr(value, "types", ""))),)
         return super().reducer_override(value)

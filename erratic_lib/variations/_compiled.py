@@ -23,7 +23,7 @@ from ._kernel import NOW, after_step
 from ._rule import Rule
 from ._run import Run
 
-_MOST_BRANCHES, _MOST_RULES = 2**14, 16
+_MOST_BRANCHES = 2**14
 _NEWS = 0  # the first entry of the flags counts those that have been set
 
 
@@ -31,14 +31,16 @@ class NeedsPython(Exception):
     """The compiled rule cannot be used. The message says why."""
 
 
-@intrinsic
-def _flags_at(typing: Any, address: Any) -> Any:
+def _typed_flags_at(typing: Any, address: Any) -> Any:
     """The int64s at an address. A global array would not do, since numba makes it a constant."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
 
     return types.CPointer(types.int64)(types.int64), build
+
+
+_flags_at: Any = intrinsic(_typed_flags_at)
 
 
 @helper
@@ -90,8 +92,10 @@ class Compiled:
         in_order = code.co_argcount + code.co_kwonlyargcount
         if code.co_kwonlyargcount:
             function.__code__ = code.replace(co_argcount=in_order, co_kwonlyargcount=0)
+        # Unlike a kernel, a rule may allocate, and must raise where Python would.
+        as_python = {"error_model": "python", "_nrt": True}
         jit = partial(
-            njit, boundscheck=True, no_cfunc_wrapper=True, pipeline_class=self._pipeline()
+            njit, boundscheck=True, pipeline_class=self._pipeline(), **OPTIONS | as_python
         )
         self._loop = _loop_of(renewed(function, jit), self._flags.ctypes.data)
 
@@ -152,7 +156,8 @@ def _loop_of(rule: Any, address: int) -> Callable[..., bool]:
 def _reason(error: Exception) -> str:
     """The gist of numba's message, which can run to hundreds of lines."""
     lines = [line.strip() for line in re.sub(r"\x1b\[\d+m", "", str(error)).splitlines()]
-    gist = next((line for line in lines if line and not line.startswith("Failed in")), "")
+    gist = next((line for line in lines if line and not line.startswith(("Failed in", "- "))), "")
+    gist = re.sub(r"Function\(<[\w -]*function (\S+).*", r"\1 for these arguments", gist)
     places = (re.match(r'File "(.+)", line (\d+)', line) for line in lines)
     line = next((p[2] for p in places if p and not re.search("erratic_lib|numba", p[1])), None)
     return (f"line {line}: " if line else "") + gist[:120].rstrip(".:")
@@ -166,7 +171,5 @@ def compiled(rule: Rule) -> Compiled:
     """The one compilation of this rule in this process."""
     with _lock:
         if rule.key not in _known:
-            if len(_known) == _MOST_RULES:
-                del _known[next(iter(_known))]
             _known[rule.key] = Compiled(rule)
         return _known[rule.key]

@@ -1,6 +1,7 @@
 """What follows each step of any rule: sort the society, and take notes. It is compiled once."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def _is_after(opinion: float, person: int, other_opinion: float, other_person: i
 
 
 @helper
-def _insertion_sort(x: Floats, who: Ints, gap: np.uint64, shifts: int) -> bool:
+def _insertion_sort(x: Floats, who: Ints, gap: Any, shifts: int) -> bool:
     """Sort the entries that are ``gap`` apart. Give up, with False, after so many ``shifts``.
 
     Unsigned indices spare numba's handling of negative ones.

@@ -95,12 +95,7 @@ class Rule:
 
 def refuse_hidden_state(contents: Contents) -> None:
     """Refuse functions that would ignore an edit or the seed, or carry one run into the next."""
-    for function in contents.frozen:
-        raise ValueError(
-            f"numba may have compiled {function.__name__} with constants that have changed since, "
-            "and it cannot be compiled anew from here. Take off its decorator, or make it a plain "
-            "@njit function that the rule calls by its own name"
-        )
+    contents.refuse_frozen()
     for function in contents.functions:
         values = outside(function)
         for code in code_within(function.__code__):

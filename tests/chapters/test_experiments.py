@@ -179,11 +179,24 @@ def test_doubled_jumps_are_counted_from_a_gathered_start_and_not_awaited_for_eve
         page.names["plain_spans"](wide, 0.1, 10, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("chapter", [SPAN])
-def test_a_step_that_forgets_to_sort_is_an_error_and_not_a_crash(page):
-    page.run("@njit\ndef step(x, epsilon, rng):\n    x[0] += UNIT")
-    with pytest.raises(IndexError):
+@pytest.mark.parametrize("chapter", ON_THE_LINE)
+@pytest.mark.parametrize("decorator", ["@njit\n", ""])
+def test_a_step_that_leaves_x_unsorted_even_once_is_an_error(page, chapter, decorator):
+    page.run(edited(function_text(chapter, "step"), "def step", "def papers"))
+    slip = "if rng.random() < 0.05:\n        x[1], x[-2] = x[-2], x[1]"
+    page.run(f"{decorator}def step(x, epsilon, rng):\n    papers(x, epsilon, rng)\n    {slip}")
+    with pytest.raises(SettingError, match="step must leave x sorted"):
         page.quick()
+
+
+@pytest.mark.parametrize("chapter", ON_THE_LINE)
+def test_an_edited_step_reads_its_constants_as_they_are_now(page, chapter):
+    original = drawn(page.quick(epsilon=0.1))
+    page.run("RIGHT = 0.35")
+    page.run(edited(function_text(chapter, "step"), RIGHT_COIN, "(UNIT if rng.random() < RIGHT"))
+    assert drawn(page.quick(epsilon=0.1)) != original
+    page.run("RIGHT = 0.1")
+    assert drawn(page.quick(epsilon=0.1)) == original
 
 
 @pytest.mark.parametrize("chapter", [PATHS])

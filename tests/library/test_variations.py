@@ -102,7 +102,7 @@ def test_a_start_that_is_drawn_has_parameters_too():
 
 
 def test_runs_that_never_gather_are_counted_and_leave_no_mean_time():
-    options = {"start": [0, 0, 30, 30], "steps": 97, "runs": 40}  # about the median time
+    options = {"start": [0, 0, 30, 30], "steps": 47, "runs": 40}  # about the median time
     each = measure(paper_rule, each_run=True, **options)
     (row,) = measure(paper_rule, **options).itertuples()
     assert 0 < row.never_gathered == each["time"].isna().sum() < 40

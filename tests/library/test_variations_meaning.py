@@ -88,7 +88,7 @@ def test_an_error_comes_with_the_readers_own_traceback(body, error):
     ("body", "arguments", "before"),
     [
         ("x += rng.normal(0, 0.1, len(x))\nx -= 0.1 * (x - x.mean())", "", ""),
-        ("if rng.random() < 1e-3: x[:] = np.clip(x, 0, 5)\nx.sort()", "", ""),
+        ("if rng.random() < 1e-3: x[:] = np.clip(x, 0, 5)", "", ""),
         ("x[0] += whim", ", *, whim=0.1", ""),
         ("nudge(x)", "", "def nudge(x, by=0.1): x[1] += by * TABLE[1]\nTABLE = np.arange(3)"),
         ("x[0] += twice(x[0])", "", "def twice(x):\n  x = 2 * x\n  return x / 1e4"),
@@ -99,7 +99,6 @@ def test_an_error_comes_with_the_readers_own_traceback(body, error):
 )
 def test_an_ordinary_rule_is_compiled_and_agrees_with_python(body, arguments, before, capsys):
     rule = typed(body, arguments, before)
-    rule = typed(body.replace("x.sort()", ""), arguments, before) if "sort" in body else rule
     np.testing.assert_allclose(by_library(rule, 3000), by_hand(rule, 3000), atol=1e-9)
     assert capsys.readouterr().err == ""
 
