@@ -45,9 +45,9 @@ in place of                       write
 ================================= ==========================================
 
 Z3 by itself lets ``if a == b`` pass, and takes it as false. That leaves no trace in the claim, so
-**importing this module replaces** ``z3.BoolRef.__bool__``, and it becomes a ``TypeError`` in all of
-your own code. To ask whether two terms are written alike, use ``a.eq(b)``. Z3 itself and other
-installed packages keep Z3's own answer.
+**importing this module replaces** ``z3.BoolRef.__bool__``: in all of your own code, such an ``if``
+then raises ``TypeError``. To ask whether two terms are written alike, use ``a.eq(b)``. Z3 itself
+and other installed packages keep Z3's own answer.
 
 Two unknowns of one name are one unknown. So give each step of a society its own coins, as
 ``z3.FreshBool()`` does, unless you mean them to repeat.

@@ -56,6 +56,7 @@ class Society:
     """
 
     def __init__(self, at: Any = None, origin: Any = None) -> None:
+        # An unknown function. If `at` is given, a last fact makes the two equal.
         self.at, self.definition = _positions(at)
         self.origin = origin
         self.named = [z3.FreshConst(Agent) for _ in range(4)]
