@@ -1,5 +1,7 @@
 """The page "Try your own society" must work for any column, so run its code on others."""
 
+import html
+
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 
 from tests.chapters.your_society import CHOICES, DEFINITIONS, REST
 
-pytestmark = pytest.mark.filterwarnings("error:the last answer", "error::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::DeprecationWarning")
 
 RNG = np.random.default_rng(0)
 
@@ -18,12 +20,17 @@ def no_pictures(monkeypatch):
     mpl.use("agg")
     monkeypatch.setattr(plt, "show", plt.close)
     monkeypatch.setattr("erratic_lib.plots.use_style", lambda: None)
+    with pd.option_context("display.html.use_mathjax", True, "display.max_colwidth", 50):
+        yield  # and then undo the page's own options
 
 
-def run_page(survey, jump, epsilon):
-    page = {"survey": survey, "column": "answer", "jump": jump, "epsilon": epsilon}
+def run_page(survey, jump, epsilon, column="answer", until=None):
+    """The page's names, after all its cells or after the first that makes `until`."""
+    page = {"survey": survey, "column": column, "jump": jump, "epsilon": epsilon}
     for source in (DEFINITIONS, *REST):
         exec(source, page)
+        if until in page:
+            break
     return page
 
 
@@ -65,7 +72,9 @@ def test_the_page_runs_and_gives_each_person_their_own_result(answers, jump, eps
         ([1, 5, 9], 1, -0.1, "from 0 to 0.46"),
         ([1, 5, 9], 0, 0.2, "make it positive, not 0"),
         ([1, 5, 9], -5, 0.2, "make it positive, not -5"),
-        ([1, 5, 9], 1e-8, 0, r"about 4e\+08 steps.*larger jump"),
+        ([1, 5, 9], 1e-8, 0, "about 400,000,000 steps.*larger jump"),
+        ([0, 50_000, 100_000], 0.5, 0.46, "with epsilon=0.46 this page stops at 640,000"),
+        ([5e9, 5e9 + 1, 5e9 + 2], 1, 0.2, "subtract 5000000001 from the column"),
         ([1, 5, None], 1, 0.2, "three answers or more, not 2"),
     ],
 )
@@ -95,6 +104,40 @@ class OtherFrame:
 
 
 def test_a_table_need_not_be_from_pandas():
-    page = run_page(OtherFrame(), 1, 0)
+    page = run_page(OtherFrame(), 1, 0, until="results")
     assert page["answers"].to_dict() == {0: 3.5, 2: 7, 3: 1.25}
     assert page["results"].dropna(subset="at the end")["name"].tolist() == ["Ana", "Cy", "Di"]
+
+
+QUESTION = "On a scale from 0 to 100, " + "and thinking of the last twelve months, " * 3 + "how so?"
+
+
+@pytest.mark.parametrize("column", ["$5 to $10", "$ per # or $", "_x", QUESTION, 2024])
+def test_a_readers_text_stays_text_and_fits_the_figure(column):
+    names = ["_x", "$a$ & <b>", "María de los Ángeles Fernández de Córdoba y Álvarez de Toledo"]
+    page = run_page(pd.DataFrame({column: [1, 5, 9]}, names), 1, 0, column, until="results")
+    fig = page["fig"]
+    fig.set_layout_engine("constrained")  # as in the book's style
+    fig.draw_without_rendering()
+    texts = [page["title"], *page["legend"].get_texts()]
+    for text, expected in zip(texts, [str(column), *names], strict=True):
+        assert text.get_text().replace("\n", " ").endswith(expected)
+        assert not text.get_parse_math()
+        assert all(fig.bbox.contains(*corner) for corner in text.get_window_extent().corners())
+    table = page["results"]._repr_html_()
+    assert "mathjax_ignore" in table
+    assert all(html.escape(text) in table for text in [str(column), *names])
+
+
+@pytest.mark.parametrize("column", ["answer", "at the end"])
+def test_no_column_of_the_readers_is_overwritten(column):
+    names = ["answer", "at the end", "moved by step", "new at the end"]
+    survey = pd.DataFrame(dict.fromkeys(names, (1, 5, 9)))
+    results = run_page(survey, 1, 0, column, until="results")["results"]
+    assert results[names].equals(survey)
+    assert results.iloc[:, len(names)].tolist() == [5, 5, 5]
+
+
+def test_a_large_survey_keeps_fewer_rows():
+    survey = pd.DataFrame({"answer": np.arange(100_000) % 5})
+    assert run_page(survey, 1, 0.2, until="paths")["paths"].size <= 10**7

@@ -9,7 +9,7 @@ import pytest
 
 from tests.chapters.your_society import answers_in, lines, numbers_in, read, read_survey
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 
 PLAIN = "name,town,rating\nAna,Porto,3.5\nZoë,Lund,7\nCy,Graz,1.25\n"
 EUROPEAN = PLAIN.replace(",", ";").replace(".", ",")
@@ -26,17 +26,18 @@ FILES = {
     "a title": ("Rating,,\nMay 2024; all towns\n\n" + PLAIN, "header is row 4"),
     "a title of two lines": ('"A poll\nof May"\n' + PLAIN, "header is row 2"),
     "capitals and spaces": (PLAIN.replace("rating", " Rating "), "header is row 1"),
-    "a byte-order mark": ("rating,name\n3.5,A\n7,B\n1.25,C".encode("utf-8-sig"), "utf-8-sig"),
-    "UTF-16": (PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"), "utf-16"),
-    "a code page": (EUROPEAN.replace("\n", "\r").encode("cp1252"), "cp1252"),
+    "a byte-order mark": ("rating,name\n3.5,A\n7,B\n1.25,C".encode("utf-8-sig"), "UTF-8-SIG"),
+    "UTF-16": (PLAIN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"), "UTF-16"),
+    "a code page": (EUROPEAN.replace("\n", "\r").encode("cp1252"), "separator ';'"),
     "blanks": (PLAIN.replace(",7", ", +7 ") + "Di,Ulm, \n,,\n", "header is row 1"),
-    "capitals that tell two columns apart": ("Rating,rating\n1,3.5\n2,7\n3,1.25", "3 answered"),
+    "capitals that tell two columns apart": ("Rating,rating\n1,3.5\n2,7\n3,1.25", "Answers: 3"),
     "an answer that names the column": (",topic,rating\n0,rating,3.5\n1,a,7\n2,b,1.25", "row 1."),
-    "a separator after each row": ("id,rating\n1,3.5,\n2,7,\n3,1.25,\n", "3 answered"),
-    "a very long cell": (PLAIN.replace("Lund", "Lund" * 50_000), "3 answered"),
-    "a stray NUL": (PLAIN.replace("Lund", "Lu\0nd"), "3 answered"),
-    "a total": (PLAIN + "Total,,11.75\n", "Left out row 5, 'Total': '11.75'"),
-    "an average": (PLAIN + "\nAverage:,,3.92\n", "Left out row 6, 'Average:': '3.92'"),
+    "a title with a comma": ("Our poll, rating\n" + EUROPEAN, "header is row 2"),
+    "an empty last column": (PLAIN.replace("\n", ",\n"), "Answers: 3 in 3 rows"),
+    "an empty column beside the only one": ("rating,\n3.5,\n7,\n1.25,", "separator ','"),
+    "codes for no answer": (PLAIN + "Di,Ulm,n/a\nEd,Ulm,#N/A\nFay,Ulm,NULL", "3 in 6 rows"),
+    "a note at the foot": (PLAIN + "\nSource: a poll\n", "row 4, 'Cy': '1.25'"),
+    "a long cell": (PLAIN.replace("Lund", "Lund" * 10_000), "Answers: 3"),
     "an answer 'average'": ("food,rating\naverage,3.5\ngood,7\naverage,1.25", "header is row 1"),
 }
 
@@ -55,14 +56,40 @@ def test_a_path_is_read_with_its_names_and_row_numbers(encoding, tmp_path):
     assert survey["name"].to_dict() == {3: "Ana", 4: "Zoë", 5: "Cy"}
 
 
-def test_advice_on_names_and_on_garbled_ones():
-    content = "name,rating\nŁucja,3\nJiří,5\n".encode("cp1250")
-    assert "Jiří" not in read(content)["name"].tolist()
-    survey = read(content, encoding="cp1250").set_index("name")
-    assert numbers_in(survey, "rating").to_dict() == {"Łucja": 3, "Jiří": 5}
+def test_a_code_page_is_found_and_a_given_encoding_is_obeyed():
+    content = "name,rating\nŁukasz,3\nBo,5\n".encode("cp1250")
+    survey = read(content).set_index("name")
+    assert numbers_in(survey, "rating").to_dict() == {"Łukasz": 3, "Bo": 5}
+    assert read(content, encoding="cp1252")["name"].tolist() == ["£ukasz", "Bo"]
+    with pytest.raises(UnicodeDecodeError, match="utf-8"):
+        read(content, encoding="utf-8")
+    assert answers_in("rating\n3\n".encode("utf-8-sig"), encoding="utf-8") == [3]
 
 
-@pytest.mark.parametrize("first", ["1,250.5", "1.250,5"])
+def test_a_long_file_may_have_its_first_accent_at_the_end():
+    content = "name,rating\n" + f"{'Ana' * 100},3\n" * 1000 + "Zoë,4\n"
+    assert read(content)["name"].iloc[-1] == "Zoë"
+
+
+def test_the_other_columns_stay_as_written():
+    survey = read(lines("id,name,rating / 001,None,3 / 002,NA,4"))
+    assert survey[["id", "name"]].to_numpy().tolist() == [["001", "None"], ["002", "NA"]]
+
+
+@pytest.mark.parametrize("corner", ["name", ""])
+def test_an_answer_that_equals_the_columns_name_is_no_header(corner):
+    content = lines(f"{corner},2023,2024 / Ana,1500,1600 / Bo,n/a,2024 / Cy,1,2")
+    assert answers_in(content, "2024") == [1600, 2024, 2]
+
+
+def test_codes_by_column_find_it_as_the_header_does():
+    content = lines("id,Q / 1,3 / 2,99 / 3,4")
+    assert answers_in(content, "q", na_values={"Q": [99], "id": [3]}) == [3, 4]
+    with pytest.raises(ValueError, match="one column called 'QQ'"):
+        read(content, "q", na_values={"QQ": [99]})
+
+
+@pytest.mark.parametrize("first", ["1,250.5", "1.250,5", "1\N{NO-BREAK SPACE}250,5"])
 def test_both_marks_together_leave_no_doubt(first):
     assert answers_in(f"name;rating\nA;{first}\nB;−7") == [1250.5, -7]
 
@@ -70,10 +97,11 @@ def test_both_marks_together_leave_no_doubt(first):
 @pytest.mark.parametrize(
     ("content", "message", "way_out", "expected"),
     [
-        ('name,rating\nA,3.5\nB,"1,250"', "row 3 holds '1,250'", {"decimal": "."}, [3.5, 1250]),
-        ("name;rating\nA;7\nB;1,250", "decimals or thousands", {"decimal": ","}, [7, 1.25]),
-        ("name;rating\nA;7\nB;1.250", "decimals or thousands", {"decimal": "."}, [7, 1.25]),
-        ("name;rating\nA;3,5\nB;1.250", "row 3 holds '1.250'", {"decimal": ","}, [3.5, 1250]),
+        ('name,rating\nA,7\nB,"1,250"', "row 3 holds '1,250'", {"decimal": "."}, [7, 1250]),
+        ("name;rating\nA;7\nB;1,250", '"," if it means 1.25', {"decimal": ","}, [7, 1.25]),
+        ("name;rating\nA;7\nB;1.250", '"." if that means 1.25,', {"decimal": "."}, [7, 1.25]),
+        ("id\trating\n1\t1.250\n2\t900", "row 2 holds '1.250'", {"decimal": ","}, [1250, 900]),
+        ("rating\n1.250\n2.375", "row 2 holds '1.250'", {"decimal": "."}, [1.25, 2.375]),
         ("rating\n1,5\nno\n99", "3: 'no'.*na_values=", {"na_values": ["no", 99]}, [1.5]),
     ],
 )
@@ -86,13 +114,16 @@ def test_what_is_in_doubt_is_refused_and_the_way_out_works(content, message, way
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("name,rating\nA,1,5\nB,2,5\n", {}, "do not fit the header.* needs quotes"),
-        ("name,rating\nA,1\nB,2,5\n", {}, "it has 2 cells, and row 3 has 3"),
-        ('name,rating\n"A,1\nB,2\n', {}, "a quote is open in row 2"),
+        ("name,rating\nA,1,5\nB,2,5\n", {}, "longer than the header.* needs quotes"),
+        ("A poll\n\nname,rating\nA,1\nB,2,5\n", {}, "2 fields in line 5, saw 3"),
+        ("name,rating,note\nA,3,5,\nB,4,\n", {}, "3 fields in line 2, saw 4"),
+        ('name,rating\n"A,1\nB,2\n', {}, "a quote is broken, perhaps in line 2"),
+        ('id,rating,note\nA,1,"good\nB,2,ok\nC,3,"bad\nD,4,x', {}, "quote is broken.* line 2"),
+        ("name;rating\nA;1.5\nB;2,5\nC;3.5", {}, "not numbers, by row: {3: '2,5'}"),
         ("name;answer\nA;1\n", {}, r"no column 'rating' among \['name', 'answer'\]"),
         ("A poll\n,name,ratings\n0,A,1\n", {}, r"among \['', 'name', 'ratings'\]"),
         ("", {}, r"no column 'rating' among \[\]"),
-        ("rating,rating\n1,2\n", {}, "two columns are called 'rating'"),
+        ("rating,rating\n1,2\n", {}, "need one column called 'rating'"),
         ("name,rating\nA,1\nB,inf\n", {}, "not numbers, by row: {3: 'inf'}"),
         ("name;rating\nA;1,5\n", {"decimal": "."}, "not numbers, by row: {2: '1,5'}"),
     ],
@@ -151,44 +182,23 @@ def test_a_file_that_is_not_text_is_told_from_one_with_another_column():
             read(content)
 
 
-def test_advice_on_categories_repeated_names_and_a_total_in_a_table():
+def test_advice_on_categories_and_repeated_names_in_a_table():
     words = pd.Categorical(["no", None, "yes", "yes", "all"])
-    survey = pd.DataFrame({"rating": words}, ["A", "B", "A", "C", "Summe"])
+    survey = pd.DataFrame({"rating": words}, ["A", "B", "A", "C", "D"])
     with pytest.raises(ValueError, match=r"'A' repeats.*reset_index"):
         numbers_in(survey, "rating")
     survey = survey.reset_index()
     with pytest.raises(ValueError, match=r"{0: 'no', 2: 'yes', 4: 'all'}.*\.replace\("):
         numbers_in(survey, "rating")
     survey = survey.astype(object).replace({"rating": {"no": 1, "yes": 2, "all": 5}})
-    with pytest.warns(UserWarning, match=r"sum.*survey\.drop\(4\)"):
-        numbers_in(survey, "rating")
-    assert numbers_in(survey.drop(4), "rating").tolist() == [1, 2, 2]
+    assert numbers_in(survey, "rating").tolist() == [1, 2, 2, 5]
 
 
-@pytest.mark.parametrize("content", ["rating / 1.250 / 2.375", "id\trating / 1\t1.250 / 2\t2.375"])
-def test_three_decimals_are_read_as_pandas_reads_them_and_the_doubt_is_told(content):
-    with pytest.warns(UserWarning, match=r"row 2 holds '1.250'.*read as decimals"):
-        assert answers_in(lines(content)) == [1.25, 2.375]
-    assert answers_in(lines(content), decimal=".") == [1.25, 2.375]
-    assert answers_in(lines(content), decimal=",") == [1250, 2375]
-
-
-@pytest.mark.parametrize("note", ["NA", '"fine"'])
+@pytest.mark.parametrize("note", ["NA", '"fine"', ""])
 def test_rs_short_header_is_named_and_the_advice_works(note):
-    content = lines(f'"age","rating","note" / "1",30,4,{note} / "2",41,2,NA / "3",25,5,NA')
-    with pytest.raises(ValueError, match=r"header is short.*put 'id,' at the start of row 1"):
+    content = lines(f'"age","rating","note" / "1",30,4,{note} / "2",41,2, / "3",25,5,')
+    with pytest.raises(ValueError, match=r"lacks a name.*put 'id,' at the start of row 1"):
         read(content)
-    assert answers_in("id," + content) == [4, 2, 5]
-
-
-@pytest.mark.parametrize(
-    "rows", ['"1",30,4, / "2",41,2, / "3",25,5,', '"Ann",30,4, / "Bo",41,2, / "Cy",25,5,']
-)
-def test_rs_short_header_over_an_empty_column_gets_a_warning(rows):
-    content = lines(f'"age","rating","note" / {rows}')
-    warning = r"header is one cell short.*put 'id,' at the start of row 1"
-    with pytest.warns(UserWarning, match=warning):
-        answers_in(content)
     assert answers_in("id," + content) == [4, 2, 5]
 
 
@@ -202,7 +212,7 @@ def test_a_number_with_both_marks_settles_the_others(column):
     [
         "id,rating,likes / 1,3,price;rating;speed;size / 2,2,a;b;c;d / 3,1,b",
         'id,rating,likes / 1,3,"price|rating|speed|size" / 2,2,a / 3,1,b',
-        'id,rating,note / 1,3, "nice / 2,2,a / 3,1, "bad',
+        'id,rating,note / 1,3,a 5" nail / 2,2,a / 3,1,a 6" nail',
         'id, note, rating / 1, "a, b", 3 / 2, c, 2 / 3, d, 1',
     ],
 )

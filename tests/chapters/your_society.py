@@ -1,8 +1,8 @@
 """The code of the page "Try your own society", for its tests."""
 
 import io
+import json
 import re
-import warnings
 from unittest.mock import patch
 
 import nbformat
@@ -16,7 +16,7 @@ DEFINITIONS = "\n".join(CODE[: CODE.index(CHOICES)])
 REST = CODE[CODE.index(CHOICES) + 1 :]
 
 NAMES = {}
-with patch("erratic_lib.plots.use_style"):
+with patch("erratic_lib.plots.use_style"), patch("pandas.set_option"):
     exec(DEFINITIONS, NAMES)
 read_survey, numbers_in = NAMES["read_survey"], NAMES["numbers_in"]
 
@@ -26,21 +26,14 @@ def lines(text):
     return text.replace(" / ", "\n") + "\n"
 
 
-def read(content, **options):
+def read(content, column="rating", **options):
     saved = content if isinstance(content, bytes) else content.encode()
-    return read_survey(io.BytesIO(saved), "rating", **options)
+    return read_survey(io.BytesIO(saved), column, **options)
 
 
-def answers_in(content, **options):
-    return numbers_in(read(content, **options), "rating").tolist()
+def answers_in(content, column="rating", **options):
+    return numbers_in(read(content, column, **options), column).tolist()
 
 
-def answers_and_warnings(content, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        answers = answers_in(content, **options)
-    return answers, [str(warning.message) for warning in caught]
-
-
-def drop_to_paste(warning):
-    return [int(row) for row in re.findall(r"\d+", re.search(r"drop=\[.*?\]", warning)[0])]
+def drops_to_paste(question):
+    return [json.loads(rows) for rows in re.findall(r"drop=(\[.*?\])", str(question))]
