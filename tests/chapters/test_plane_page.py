@@ -1,4 +1,4 @@
-"""The plain program of §6, on agents that tie or stand in line."""
+"""The plain program of §6, on agents that tie or stand in line, and as a reader edits it."""
 
 from functools import cache
 
@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 
 from erratic_lib import plane
-from tests.chapters.test_experiments import PLANE, Page
+from tests.chapters.test_experiments import PLANE, Page, edited, function_text
 
 answers = st.tuples(st.integers(0, 4), st.integers(0, 4))
 surveys = st.lists(answers, min_size=1, max_size=40).map(np.array)
@@ -53,3 +53,29 @@ def test_a_step_from_whole_numbers_is_the_librarys(points, epsilon):
     assume(np.ptp(points, axis=0).any())
     _, ours = on_the_page("plain_run")(points, epsilon, 1, np.random.default_rng(1))
     assert in_order(ours) == in_order(plane.simulate(points, epsilon, 1, rng=1).final)
+
+
+HELPERS = {
+    "a constant": ("", "LENGTH"),
+    "a compiled helper": ("@njit\ndef length():\n    return LENGTH", "length()"),
+    "a helper's helper": (
+        "@njit\ndef inner():\n    return LENGTH\n@njit\ndef length():\n    return inner()",
+        "length()",
+    ),
+}
+
+
+@pytest.mark.parametrize("decorator", ["@njit\n", ""])
+@pytest.mark.parametrize("name", HELPERS)
+def test_an_edited_step_runs_with_todays_constants(name, decorator):
+    page, (helpers, length) = Page(PLANE), HELPERS[name]
+    step = function_text(PLANE, "step").removeprefix("@njit\n")
+    page.run(helpers)
+    page.run(decorator + edited(step, "sign * d", f"{length} * sign * d"))
+    start, rng = 10 * np.eye(3, 2), np.random.default_rng(0)
+    for today in 1.0, 2.0:
+        page.run(f"LENGTH = {today}")
+        in_experiment = page.names["follow"](start, 0.0, 1, rng)[0]
+        in_plain_run = page.names["plain_run"](start, 0.0, 1, rng)[-1]
+        for after in in_experiment, in_plain_run:
+            np.testing.assert_allclose(np.hypot(*(after - start).T), today)
