@@ -62,7 +62,7 @@ class Page:
     """A chapter's imports, functions and constants: an experiment may lean on nothing else."""
 
     def __init__(self, chapter):
-        self.chapter, self.names = chapter, {}
+        self.chapter, self.names = chapter, {"__name__": "__main__"}
         for node in ast.parse("\n".join(code_cells(chapter))).body:
             constant = isinstance(node, ast.Assign) and ast.unparse(node.targets[0]).isupper()
             if constant or isinstance(node, ast.Import | ast.ImportFrom | ast.FunctionDef):
