@@ -19,6 +19,7 @@ parts:
       - file: book/past_gathering_time
       - file: book/past_steady_state
       - file: book/past_plane
+      - file: book/past_wings
       - file: book/open_problems
   - caption: Make it your own
     chapters:
@@ -40,3 +41,4 @@ parts:
       - file: book/appendix_span
       - file: book/appendix_plane
       - file: book/appendix_numbers
+      - file: book/appendix_wings

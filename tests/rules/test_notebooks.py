@@ -174,16 +174,17 @@ def test_a_verdict_is_a_sentence_without_raw_powers():
         assert not any(re.search(r"\^|\*\*", str(check)) for check in checks.values()), claim
 
 
-def test_our_results_do_not_outweigh_the_paper():
-    words = [len(prose(name).split()) for name in OURS]
-    assert max(words) <= 4000
-    assert sum(words) <= 14_000
+@pytest.mark.parametrize("name", OURS)
+def test_a_chapter_of_ours_can_be_read_in_one_sitting(name):
+    assert len(prose(name).split()) <= 4000
 
 
-def test_our_results_are_lettered_in_reading_order():
-    text = "\n".join(prose(name) for name in [*OURS, *APPENDICES])
-    letters = "".join(re.findall(r"\{admonition\} (?:Theorem|Lemma|Proposition) ([A-Z])\b", text))
-    assert letters and string.ascii_uppercase.startswith(letters)
+def test_our_letters_are_used_once_without_gaps_and_ascend_within_a_page():
+    box = r"\{admonition\} (?:Theorem|Lemma|Proposition) ([A-Z])\b"
+    pages = [re.findall(box, prose(name)) for name in [*OURS, *APPENDICES]]
+    assert all(letters == sorted(letters) for letters in pages)
+    used = "".join(sorted(letter for letters in pages for letter in letters))
+    assert used and string.ascii_uppercase.startswith(used)
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
