@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 import erratic_lib as el
-from benchmarks import baselines
+from benchmarks import baselines, variations
 from erratic_lib.theory import _span
 
 EPSILON, ROUNDS = 0.1, 5
@@ -157,11 +157,11 @@ def interrupt_delay(work: Work, after: float = 0.5) -> float:
 
 
 def main() -> None:
-    t = best_times() | best_cold_times()
+    t = best_times() | best_cold_times() | variations.best_times()
     numpy_step, step = t["NumPy loop, a step"], t["engine, a step"]
     million, plane_step = t["one run, N = 1,000,000"], t["planar step, N = 400"]
     endless = [0, 0, 1e9, 1e9]
-    el.simulate(endless, EPSILON, 1)  # compile first: numba may swallow a Ctrl-C while it compiles
+    el.simulate(endless, EPSILON, 1)  # compile first
     delay = max(
         interrupt_delay(partial(el.simulate, endless, EPSILON, 10**13, every=10**13)),
         interrupt_delay(partial(el.gathering_times, endless, 0.49, 2, method="step")),
@@ -178,6 +178,8 @@ def main() -> None:
     figures = paper_sweeps("auto") * numpy_step / t["Figures 5-7"]
     memory = float(subprocess.check_output([sys.executable, "-c", MEMORY]))
     first_call = t["first call"] / t["compiling one binomial draw"]
+    diagram = t["phase diagram, measure"] / t["phase diagram, by hand"]
+    small = t["small diagram, measure"]
     results = [
         ("NumPy loop / engine, a step", numpy_step / step, "≥", 500),
         ("Mesa / engine, a step", t["Mesa, a step"] / step, "", None),
@@ -195,6 +197,14 @@ def main() -> None:
         ("SciPy hull loop / planar step", t["SciPy hull loop, a step"] / plane_step, "≥", 20),
         ("planar step, N = 4,000 / N = 400", t["planar step, N = 4,000"] / plane_step, "≤", 13.8),
         ("first call, empty cache / compiling one binomial draw", first_call, "", None),
+        ("phase diagram, `measure` / numba by hand", diagram, "≤", 0.7),
+        ("small diagram, `measure` / numba by hand", small / t["small diagram, by hand"], "", None),
+        (
+            "small diagram, Mesa's `batch_run` / `measure`",
+            t["small diagram, Mesa"] / small,
+            "",
+            None,
+        ),
         ("longest wait after Ctrl-C, s", delay, "≤", 1),
     ]
     print("| measure | result | target | met |\n|---|---:|---:|---|")

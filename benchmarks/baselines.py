@@ -1,5 +1,7 @@
 """What one would write without the engine."""
 
+from itertools import product
+
 import mesa
 import numpy as np
 from numba import njit
@@ -31,6 +33,34 @@ def two_uniforms(rng: np.random.Generator, steps: int) -> float:
     for _ in range(steps):
         total += rng.random() + rng.random()
     return total
+
+
+def phase_diagram_by_hand(chances: list[float], runs: int, steps: int) -> list[tuple[float, ...]]:
+    """The mean drift and span of two wings, with their errors, in numba on one thread."""
+
+    @njit
+    def run(x: Floats, left: float, right: float, rng: np.random.Generator) -> tuple[float, float]:
+        half, at_half, spans = steps // 2, 0.0, 0.0
+        for t in range(steps):
+            if t == half:
+                at_half = x.mean()
+            x[0] += -1 if rng.random() < left else 1
+            x[-1] += 1 if rng.random() < right else -1
+            for i in range(1, len(x)):
+                opinion, place = x[i], i
+                while place > 0 and x[place - 1] > opinion:
+                    x[place] = x[place - 1]
+                    place -= 1
+                x[place] = opinion
+            if t >= half:
+                spans += x[-1] - x[0]
+        return (x.mean() - at_half) / half, spans / half
+
+    rng, rows = np.random.default_rng(0), []
+    for left, right in product(chances, repeat=2):
+        values = np.array([run(np.linspace(0, 10, 20), left, right, rng) for _ in range(runs)])
+        rows.append((*values.mean(axis=0), *values.std(axis=0, ddof=1) / np.sqrt(runs)))
+    return rows
 
 
 def scipy_plane_steps(start: Floats, epsilon: float, steps: int, rng: np.random.Generator) -> None:
@@ -69,3 +99,26 @@ class Society(mesa.Model):
         self.extremists = ranked[0], ranked[-1]
         self.running = ranked[-2].opinion - ranked[1].opinion > 1
         self.agents.do("step")
+
+
+class Wings(mesa.Model):
+    """Two wings in Mesa, which moves only the extremists, and reports at the end."""
+
+    def __init__(self, left: float, right: float) -> None:
+        super().__init__()
+        self.left, self.right, self.spans = left, right, 0.0
+        Citizen.create_agents(self, 20, np.linspace(0, 10, 20).tolist())
+        self.datacollector = mesa.DataCollector({"spans": "spans"})
+
+    def step(self) -> None:
+        ranked = sorted(self.agents, key=lambda agent: agent.opinion)
+        self.spans += ranked[-1].opinion - ranked[0].opinion
+        ranked[0].opinion += -1 if self.random.random() < self.left else 1
+        ranked[-1].opinion += 1 if self.random.random() < self.right else -1
+        self.datacollector.collect(self)
+
+
+def phase_diagram_in_mesa(chances: list[float], runs: int, steps: int) -> list[dict]:
+    grid = {"left": chances, "right": chances}
+    options = {"max_steps": steps, "number_processes": None, "display_progress": False}
+    return mesa.batch_run(Wings, grid, iterations=runs, **options)

@@ -117,7 +117,7 @@ class _Renewal:
 
     def _function(self, old: Any, source: FunctionType) -> Any:
         # A signature converts the arguments and the result, so it is part of what a helper means.
-        if type(old) is _VECTORIZED:
+        if hasattr(old, "_frozen"):  # @vectorize
             signatures = list(old._dispatcher.overloads) if old._frozen else []
             decorate = numba.vectorize(signatures)
         elif not getattr(old, "_can_compile", True):

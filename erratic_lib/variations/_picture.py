@@ -64,7 +64,11 @@ def draw(
         ax.set_xticks([0, steps], ["0", f"{steps:,}"])
         ax.set_xlabel("step", labelpad=-8)
     centroid.set_ylabel("opinion")
-    span.set_ylim(0, 1.1 * span.get_ylim()[1])
+    least, most = span.dataLim.intervaly
+    if 0 < 30 * least < most:  # or a wide start would flatten all that follows
+        span.set_yscale("log")
+    else:
+        span.set_ylim(0, 1.1 * most or 1)
     span.set_ylabel("span")
 
     names = [

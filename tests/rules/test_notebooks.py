@@ -78,7 +78,8 @@ def test_figures_have_a_caption_alt_text_folded_code_and_a_listing_for_nbval(nam
         alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "")
         assert len(alt.split()) >= 8, "mystnb.image.alt must describe the figure in 8 words or more"
         assert cell.metadata.get("tags", []) == ["hide-input"] * (not is_experiment(cell))
-        (output,) = cell.outputs
+        output = cell.outputs[-1]  # the caption follows it
+        assert len(cell.outputs) == 1 or is_experiment(cell)
         assert "\npanel " in output.data["text/plain"]
         picture = np.array(Image.open(BytesIO(b64decode(output.data["image/png"]))).convert("L"))
         assert picture.shape[1] == 7 * 130, "a figure is 7 inches wide"
