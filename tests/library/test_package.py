@@ -50,10 +50,9 @@ def test_long_work_shows_its_progress(monkeypatch):
     assert "step/s" in screen.getvalue()
 
 
-def test_the_readme_example_runs():
-    (example,) = re.findall(
-        r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL
-    )
-    names = {}
-    exec(example, names)
+def test_the_readmes_examples_run():
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    names = {"__name__": "__main__"}
+    exec("\n".join(examples), names)
     assert names["times"].shape == (1000,)
+    assert names["table"]["settled"].tolist() == [True, True, False] * 2
