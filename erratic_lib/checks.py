@@ -11,7 +11,7 @@ import numpy as np
 import scipy  # it loads scipy.stats, which is slow, only on first use
 from numpy.typing import ArrayLike
 
-from ._support import _display
+from ._support import _display, _inputs, _labels
 
 __all__ = [
     "agrees",
@@ -68,8 +68,21 @@ def _is_significant(z: float, comparisons: int, among: int, batches: int | None 
     return bool(z > z_limit(comparisons * among, batches))
 
 
+def _lined_up(**arguments: Any) -> list[Any]:
+    """The arguments as arrays, with the rows and columns of the labelled ones matched by label."""
+    dimensions = {len(_inputs.labels(value)) for value in arguments.values()} - {0}
+    if len(dimensions) > 1:
+        raise ValueError("a Series could go with a DataFrame's rows or its columns; pass arrays")
+    values = _labels.by_label(**arguments)
+    if dimensions == {2}:
+        turned = {name: np.transpose(each) for name, each in zip(arguments, values, strict=True)}
+        values = [np.transpose(each) for each in _labels.by_label(**turned)]
+    return [np.asanyarray(each) for each in values]
+
+
 def _scores(estimate: ArrayLike, error: ArrayLike, expected: ArrayLike) -> np.ndarray:
-    gap, errors = np.broadcast_arrays(np.subtract(estimate, expected), np.asarray(error))
+    estimate, error, expected = _lined_up(estimate=estimate, error=error, expected=expected)
+    gap, errors = np.broadcast_arrays(np.subtract(estimate, expected), error)
     # NaN would make "the wrong model is rejected" pass for no reason.
     if gap.size == 0 or not (np.isfinite(gap).all() and np.isfinite(errors).all()):
         raise ValueError("estimate, error and expected must be finite and not empty")

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -102,3 +103,15 @@ def test_no_sample_fits_a_law_that_holds_nan():
 def test_a_mean_of_missing_values_is_refused(samples):
     with pytest.raises(ValueError, match="samples must be finite"):
         checks.mean_and_error(samples)
+
+
+@pytest.mark.parametrize("as_a_row", [False, True])
+def test_labelled_estimates_meet_their_own_errors(as_a_row):
+    def labelled(**values):
+        return pd.DataFrame([values]) if as_a_row else pd.Series(values)
+
+    estimate, error = labelled(a=1, b=5), labelled(b=10, a=0.001)
+    assert checks.agrees(estimate, error, labelled(b=0, a=1))
+    assert checks.is_positive(estimate, labelled(b=1, a=0.001))
+    with pytest.raises(ValueError, match="every label once"):
+        checks.agrees(estimate, error, labelled(a=1, c=0))
