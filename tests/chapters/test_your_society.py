@@ -141,3 +141,11 @@ def test_no_column_of_the_readers_is_overwritten(column):
 def test_a_large_survey_keeps_fewer_rows():
     survey = pd.DataFrame({"answer": np.arange(100_000) % 5})
     assert run_page(survey, 1, 0.2, until="paths")["paths"].size <= 10**7
+
+
+def test_a_rule_of_ones_own_runs_on_the_surveys_people():
+    answers = pd.Series({"Cy": 30, "Ann": 0, "Bo": 8, "Di": 14})
+    page = run_page(answers.to_frame("answer"), 2, 0)
+    assert page["own_paths"].iloc[0].to_dict() == (answers / 2).to_dict()
+    # Without outward jumps, the left extremist gains one jump in every two steps.
+    assert page["after"] == pytest.approx(13 + 2 * (page["length"] // 2) / 4)

@@ -36,6 +36,7 @@ def asked(content, **options):
         "cover,rating / Total,4 / Partial,2 / Total,5 / None,1",
         "food,rating / average,3 / good,5 / bad,1 / average,3",
         "food,rating / good,4 / bad,2 / average,3 / good,5 / bad,1",
+        "food,rating / good,1 / bad,1 / good,1 / average,1 / average,1",
         "name,food,rating / a,good,4 / b,bad,1 / c,good,5 / d,average,3",
         "name,note,rating / a,,4 / b,,2 / c,I mean it,3",
         "age,rating / 31,3 / 25,5 / 40,1 / 62,2 / ,5",
