@@ -1,4 +1,4 @@
-"""Predictions for any rule in which only the two extremists move."""
+"""Predictions for rules in which only the two extremists move, each by a fixed law of jumps."""
 
 import math
 from collections.abc import Mapping
@@ -20,8 +20,8 @@ class TwoWings:
     """What `two_wings` predicts. A field is None where its theorem does not apply.
 
     The first five fields have the names and meanings of the columns of ``variations.measure``.
-    Below, a and b are the mean inward jumps of the left and the right wing. Only ``drift``, and
-    a gathered start's ``time`` and ``place``, are given if a jump has no finite variance.
+    Below, a and b are the mean inward jumps of the left and the right wing. If a jump has no
+    finite variance, only a gathered start's ``time`` and ``place`` are given.
 
     Attributes
     ----------
@@ -33,8 +33,9 @@ class TwoWings:
         The long-run mean span of a stable society, if a = b or N = 2 (Theorem V).
     time
         About when the *core* first spans at most 1, for jumps of 1 or -1 with a, b > 0
-        (Theorem T). The error is of order N + √time, so it suits a wide start. It is exactly 0
-        if the start is gathered, and None for two agents, who have no core.
+        (Theorem T). With m = min(a, b), the mean error is at most (8N + 2√(time + N/m))/m, so it
+        suits a wide core, and needs a wider one as m nears 0. It is exactly 0 if the start is
+        gathered, and None for two agents, who have no core.
     place
         About where the centroid is then.
     meeting_time
@@ -95,11 +96,11 @@ def two_wings(x0: ArrayLike, left: Any, right: Any) -> TwoWings:
     wings = _read_wing("left", left), _read_wing("right", right)
     a, b = (wing.mean for wing in wings)
     variance = sum(wing.variance for wing in wings)
-    n, drift = x.size, (a - b) / x.size
+    n = x.size
 
-    diffusion = stable = span = meeting_time = meeting_place = time = None
-    if math.isfinite(drift) and math.isfinite(variance):
-        diffusion = variance / n**2
+    drift = diffusion = stable = span = meeting_time = meeting_place = time = place = None
+    if math.isfinite(variance):
+        drift, diffusion = (a - b) / n, variance / n**2
         stable = _is_stable(n, a, b, variance)
         if stable and (n == 2 or math.isclose(a, b, rel_tol=_ROUNDING)):
             scatter = variance + a * a + b * b - (variance + (a - b) ** 2) / n
@@ -109,16 +110,17 @@ def two_wings(x0: ArrayLike, left: Any, right: Any) -> TwoWings:
             meeting_time = float(np.abs(x - meeting_place).sum() / (a + b))
 
     if n > 2 and round(x[-2] - x[1], 9) <= 1:  # as floats, 2.2 - 1.2 is a little more than 1
-        time = 0.0
+        time, place = 0.0, float(x.mean())
     elif n > 2 and meeting_place is not None and all(wing.has_unit_jumps for wing in wings):
         time = _core_time(x, a, b, meeting_place)
+        place = float(x.mean() + (a - b) / n * time)
 
     return TwoWings(
-        drift=drift if math.isfinite(drift) else None,
+        drift=drift,
         diffusion=diffusion,
         span=span,
         time=time,
-        place=None if time is None else float(x.mean() + (drift * time if time else 0)),
+        place=place,
         meeting_time=meeting_time,
         meeting_place=meeting_place,
         stable=stable,
@@ -185,5 +187,9 @@ def _read_distribution(name: str, law: Any) -> tuple[float, float, float]:
             f"{_inputs.shown(ends.tolist())}"
         )
     # SciPy has two families, as in norm().var() and Normal().variance().
-    variance = law.var() if hasattr(law, "var") else law.variance()
-    return float(law.mean()), float(variance), float(np.abs(ends).max())
+    variance = float(law.var() if hasattr(law, "var") else law.variance())
+    mean = float(law.mean())
+    # For a few heavy tails, such as invweibull's, SciPy gives impossible moments and not NaN.
+    if variance < 0 or not math.isfinite(mean) or not ends[0] <= mean <= ends[1]:
+        variance = math.nan
+    return mean, variance, float(np.abs(ends).max())

@@ -117,7 +117,11 @@ def test_stability(n, one, other, stable):
         (stats.norm(0.6, 0.8), "drift diffusion stable meeting_time meeting_place"),
         (unit(0.5), "drift diffusion stable"),
         (unit(0.9), "drift diffusion stable"),
-        (stats.t(2, loc=0.8), "drift"),
+        (stats.invweibull(3), "drift diffusion stable meeting_time meeting_place"),
+        (stats.t(2, loc=0.8), ""),
+        (stats.invweibull(1.5), ""),  # SciPy gives a negative variance
+        (stats.invweibull(0.67), ""),  # a positive variance, but a negative mean
+        (stats.invweibull(0.4), ""),  # a finite mean, where there is none
         (stats.cauchy(0.8), ""),
         (stats.pareto(0.5), ""),
     ],
