@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from numba import jit, njit
 from numba.extending import is_jitted
 
-from ._support import _inputs, _progress, _renew
+from ._support import _contents, _inputs, _progress, _renew
 
 __all__ = [
     "SettingError",
@@ -121,7 +121,7 @@ def up_to_date(function: Callable[..., Any]) -> Callable[..., Any]:
     with the same options, whenever one of them has changed.
     """
     plain = _renew.renewed(function)
-    contents = _renew.Contents(plain)
+    contents = _contents.Contents(plain)
     _in_a_sentence(contents.refuse_frozen)
     if not is_jitted(function):
         return plain

@@ -7,9 +7,6 @@ enough to send to another process. The reader's own objects are never changed.
 
 import builtins
 import dis
-import hashlib
-import io
-import pickle
 import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -18,11 +15,11 @@ from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-import cloudpickle
 import numba
 from numba.extending import is_jitted
 from numba.np.ufunc.dufunc import DUFunc
 
+_COPY = " (copy)"  # under its own name, a module would be pickled as that name alone
 _VECTORIZED: type = DUFunc
 _NOT_THE_READERS = Path(sysconfig.get_path("stdlib")), Path(__file__).parents[1]
 
@@ -109,7 +106,7 @@ class _Renewal:
     def _module(self, old: ModuleType, attributes: frozenset[str]) -> ModuleType:
         key = id(old), attributes
         if key not in self._copies:
-            new = self._copies[key] = ModuleType(old.__name__ + " (copy)")
+            new = self._copies[key] = ModuleType(old.__name__.removesuffix(_COPY) + _COPY)
             for name, value in vars(old).items():
                 if name in attributes or ("getattr" in attributes and not name.startswith("__")):
                     setattr(new, name, self.copy(value, attributes))
@@ -153,44 +150,3 @@ def _written_as(value: Any) -> FunctionType | None:
     is_compiled = is_jitted(value) or type(value) is _VECTORIZED
     source = value.__wrapped__ if is_compiled else value
     return source if isinstance(source, FunctionType) else None
-
-
-class Contents(cloudpickle.Pickler):
-    """A survey of all that a renewed value holds, however deeply.
-
-    Attributes
-    ----------
-    digest
-        Equal for equal contents. It is None if they cannot be pickled.
-    functions
-        The reader's plain functions among them.
-    """
-
-    def __init__(self, value: Any) -> None:
-        self.functions: list[FunctionType] = []
-        self._frozen: list[FunctionType] = []
-        self.digest: bytes | None = None
-        super().__init__(file := io.BytesIO())
-        with suppress(pickle.PicklingError, TypeError, AttributeError, ValueError):
-            self.dump(value)
-            self.digest = hashlib.sha256(file.getbuffer()).digest()
-
-    def refuse_frozen(self) -> None:
-        """Refuse what numba has compiled and `renewed` could not reach, as inside an object."""
-        if self._frozen:
-            raise ValueError(
-                f"numba may have compiled {self._frozen[0].__name__} with constants that have "
-                "changed since, and it cannot be compiled anew from here. Take off its decorator, "
-                "or make it a plain @njit function that is called by its own name"
-            )
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, FunctionType) and is_the_readers(value):
-            self.functions.append(value)
-        elif type(value).__module__.startswith("numba."):
-            source = getattr(value, "__wrapped__", None)
-            if isinstance(source, FunctionType):
-                if is_the_readers(source) and not hasattr(source, "is_renewed"):
-                    self._frozen.append(source)
-                return tuple, ((source, repr(getattr(value, "types", ""))),)
-        return super().reducer_override(value)

@@ -15,7 +15,7 @@ from .._support._inputs import Floats, Seed
 from ._run import Run
 from ._statistics import MEASURES, STRETCHES, Notes, SecondHalves, notes_of
 from ._stepping import Job, finish_all, steps_to_check
-from ._study import MOST_RUNS, MOST_STEPS, Settings, Study
+from ._study import EPSILON, MOST_RUNS, MOST_STEPS, Settings, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ def measure(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = 0.2,
+    epsilon: float = EPSILON,
     steps: int = 100_000,
     runs: int = 32,
     seed: Seed = 0,
@@ -78,7 +78,8 @@ def measure(
     start
         The opinions; by default twenty, evenly spread from 0 to 10. Or a function that draws them
         for each run, such as `uniform_society`. It gets the run's generator as ``rng``, and its
-        other arguments are parameters, so a grid can vary the number of agents.
+        other arguments are parameters, so a grid can vary the number of agents. It can fill an
+        array parameter that the rule has too, to draw traits for each run.
     epsilon
         Any probability. What it does is up to the rule.
     steps, runs
@@ -117,8 +118,9 @@ def measure(
 
         ``settled`` says whether the four means look like long-run values. It is False if the span
         differs too much between the runs' last two quarters (a split R-hat of 1.2 or more), or if
-        the runs agree that the drift, the span or the share gathered changes from one quarter to
-        the next. No run sees what is rarer than it, so True proves nothing.
+        the runs agree, by five errors, that a mean or the core's width changes from one quarter to
+        the next. True is no proof: no run sees what is rarer or slower than it, and the diffusion
+        is noisy enough to hide a trend. To be surer, double ``steps``.
     """
     study = Study(rule, start, {"epsilon": epsilon} | parameters, grid, _RESERVED)
     each_run = _inputs.flag("each_run", each_run)
@@ -130,7 +132,7 @@ def try_rule(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = 0.2,
+    epsilon: float = EPSILON,
     steps: int = 100_000,
     runs: int = 32,
     seed: Seed = 0,
@@ -165,7 +167,7 @@ def run_rule(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = 0.2,
+    epsilon: float = EPSILON,
     steps: int = 1000,
     every: int = 1,
     seed: Seed = 0,
@@ -207,7 +209,8 @@ def _paths(
     size = start.nbytes * (steps // every + 1)
     _inputs.fits_in_memory(f"steps={steps} with every={every}", size, "use a larger every")
     run = Run(start, settings, rng, steps, every=every)
-    job = Job(study.rule, run, steps_to_check(0, 1, steps), True, lambda finished: finished)
+    originals = study.originals(study.points[0])
+    job = Job(study.rule, originals, run, steps_to_check(0, 1, steps), True, lambda done: done)
     (finished,) = finish_all(lambda: iter([job]), steps, use_numba, None)
     rng.bit_generator.state = finished.rng.bit_generator.state  # a caller's generator moves on
     return finished.rows
@@ -236,9 +239,8 @@ class _Batch:
                 for number, seed in enumerate(seeds):
                     rng = np.random.default_rng(seed)
                     run = Run(*study.begin(point, rng), rng, steps, stretches)
-                    yield Job(
-                        study.rule, run, steps_to_check(number, runs, steps), number == 0, finish
-                    )
+                    checks, is_first = steps_to_check(number, runs, steps), number == 0
+                    yield Job(study.rule, study.originals(point), run, checks, is_first, finish)
 
         total = steps * runs * len(study.points)
         notes = finish_all(jobs, total, _inputs.flag("compiled", use_numba), executor)

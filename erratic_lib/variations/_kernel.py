@@ -18,7 +18,7 @@ NOW, STEPS, STRETCH, STRETCH_END, EVERY, NEXT_ROW, GATHERED_AT = range(7)
 PLACE, HALF_WAY_SPAN = range(2)
 # The columns of its ``sums``. Row 0 is the start, and each later one a stretch of steps. SQUARES
 # is measured from HALF_WAY_SPAN, or a wide and steady span would lose its variance in rounding.
-SPAN, SQUARES, GATHERED, CENTROID_AT_END = range(4)
+SPAN, SQUARES, CORE, GATHERED, CENTROID_AT_END = COLUMNS = range(5)
 
 
 @helper
@@ -112,6 +112,7 @@ def after_step(
     span, stretch = x[-1] - x[0], clock[STRETCH]
     sums[stretch, SPAN] += span
     sums[stretch, SQUARES] += (span - marks[HALF_WAY_SPAN]) ** 2
+    sums[stretch, CORE] += x[-2] - x[1]
     if x[-2] - x[1] <= 1 + ROUNDING + 1e-15 * abs(x[1]):  # far from 0, floats are coarser
         sums[stretch, GATHERED] += 1
         if clock[GATHERED_AT] < 0:

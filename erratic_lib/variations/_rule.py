@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-from .._support._renew import Contents, code_within, outside, renewed
+from .._support._contents import Contents
+from .._support._renew import code_within, outside, renewed
 
 GIVEN = "x", "epsilon", "t", "rng"
 _FORM = "a rule is a function that begins like def my_rule(x, epsilon, t, rng):"
@@ -33,17 +34,22 @@ class Rule:
         A plain Python copy, with no defaults.
     arguments
         The names of its arguments, in order.
+    keywords
+        The last of those, which cannot be passed by position.
     parameters
         Its further arguments, each with its default or `inspect.Parameter.empty`.
-    key
-        Equal for rules with the same code, constants and helpers.
+    digest, key
+        Equal for rules with the same code, constants and helpers. If those cannot be pickled,
+        the digest is None, and the key is unique.
     """
 
     def __init__(self, rule: Any) -> None:
         source = rule.py_func if is_jitted(rule) else rule
         if not isinstance(source, FunctionType):
-            raise TypeError(f"{_FORM} Got a {type(rule).__name__}; give parameters to the call")
-        signature = inspect.signature(source)
+            raise TypeError(f"{_FORM} Got a {type(rule).__name__}; call it from such a function")
+        signature = inspect.signature(source, follow_wrapped=False)
+        if not set(GIVEN) <= set(signature.parameters):  # a decorator may just pass them on
+            signature = inspect.signature(source)
         named = {
             name: each.default
             for name, each in signature.parameters.items()
@@ -52,13 +58,14 @@ class Rule:
         if not set(GIVEN) <= set(named):
             raise TypeError(f"{_FORM} Keep these four names; {source.__name__} takes {signature}")
         self.arguments = list(named)
+        self.keywords = [n for n in named if signature.parameters[n].kind.name == "KEYWORD_ONLY"]
         self.parameters = {name: named[name] for name in named if name not in (*GIVEN, "who")}
 
         self.function = renewed(source)
         if self.function is not source:
             self.function.__defaults__ = self.function.__kwdefaults__ = None
         contents = Contents(self.function)
-        self.key = contents.digest or uuid.uuid4().bytes
+        self.digest, self.key = contents.digest, contents.digest or uuid.uuid4().bytes
         refuse_hidden_state(contents)
         for helper in contents.functions:
             if "x" in inspect.signature(helper).parameters and not _returns_a_value(helper):
@@ -80,17 +87,23 @@ class Rule:
                         )
 
     @contextmanager
-    def changing_nothing_outside(self) -> Iterator[None]:
-        """Refuse the rule if, within this block, it changes what the next run would see."""
-        before = self._outside()
+    def changing_nothing_outside(self, originals: Mapping[str, Any]) -> Iterator[None]:
+        """Refuse the rule if, within this block, it changes what the next run would see.
+
+        A run has copies of the parameters, but shares their classes and closures with these
+        ``originals``.
+        """
+
+        def digests() -> dict[str, bytes | None]:
+            values = outside(self.function) | dict(originals)
+            values["np.random"] = np.random.get_state()  # noqa: NPY002
+            return {name: Contents(value).digest for name, value in values.items()}
+
+        before = digests()
         yield
-        for name, digest in self._outside().items():
+        for name, digest in digests().items():
             if digest != before.get(name):
                 raise ValueError(f"the rule changes {name}, or something in it. {AFRESH}")
-
-    def _outside(self) -> dict[str, bytes | None]:
-        values = outside(self.function) | {"np.random": np.random.get_state()}  # noqa: NPY002
-        return {name: Contents(value).digest for name, value in values.items()}
 
 
 def refuse_hidden_state(contents: Contents) -> None:

@@ -17,7 +17,7 @@ _TOLERANCE = 1e-12  # of the largest opinion: numba and NumPy add in different o
 
 
 class Run:
-    """One society at one time, with its coins, its own parameters, and the notes taken so far.
+    """One society at one time, with its coins, its own ``settings``, and the notes taken so far.
 
     The notes cut the ``steps`` into so many ``stretches``. With ``every``, they also keep
     everybody's opinion at steps 0, ``every``, ...
@@ -33,12 +33,12 @@ class Run:
         every: int | None = None,
     ) -> None:
         self.x, self.who = start.copy(), np.arange(len(start))
-        self.settings, self.rng, self.steps = copy.deepcopy(dict(settings)), rng, steps
+        self.settings, self.rng, self.steps = dict(settings), rng, steps
         self.clock = np.zeros(7, np.int64)
         self.clock[[_kernel.NOW, _kernel.GATHERED_AT]] = -1
         self.clock[_kernel.STEPS], self.clock[_kernel.EVERY] = steps, every or 0
         self.clock[_kernel.NEXT_ROW] = -1 if every is None else 0
-        self.marks, self.sums = np.full(2, np.nan), np.zeros((stretches + 1, 4))
+        self.marks, self.sums = np.full(2, np.nan), np.zeros((stretches + 1, len(_kernel.COLUMNS)))
         self.rows = _NO_ROWS if every is None else np.empty((steps // every + 1, len(start)))
         with interrupts_held():  # the first call compiles
             _kernel.after_step(self.x, self.who, *self.notes)  # which notes the start, as step 0
@@ -71,10 +71,14 @@ class Run:
 
     def take_steps(self, rule: Rule, stop: int) -> None:
         """Step in plain Python until the time ``stop``. This is what a rule means."""
-        arguments, notes = self.arguments(rule.arguments), self.notes
-        for arguments["t"] in range(self.now, stop):
+        keywords, notes = self.arguments(rule.arguments), self.notes
+        in_order = {
+            name: keywords.pop(name) for name in rule.arguments if name not in rule.keywords
+        }
+        for t in range(self.now, stop):
+            (in_order if "t" in in_order else keywords)["t"] = t
             try:
-                returned = rule.function(**arguments)
+                returned = rule.function(*in_order.values(), **keywords)
             except Exception as error:
                 error.add_note(f"The rule raised this at t = {self.now:,}.")
                 raise

@@ -53,19 +53,21 @@ class SecondHalves:
         half = slice(-STRETCHES // 2, None)
         self._notes, self._lengths = notes, np.diff(ends(steps, STRETCHES))[half]
         self._squares = sums[:, half, _kernel.SQUARES]
+        self._core = sums[:, half, _kernel.CORE]
+        moves = np.diff(sums[:, :, _kernel.CENTROID_AT_END])[:, half]
+        # What all the runs do alike, such as a drift or a swing, is no diffusion.
+        own_moves = moves - moves.mean(axis=0)
         self._totals = {
-            "drift": np.diff(sums[:, :, _kernel.CENTROID_AT_END])[:, half],
+            "drift": moves,
             "span": sums[:, half, _kernel.SPAN],
             "gathered": sums[:, half, _kernel.GATHERED],
+            "diffusion": own_moves**2 * len(notes) / (len(notes) - 1),
         }
 
     def each_run(self) -> dict[str, Floats]:
         """Each run's own value of each measure."""
-        runs, steps = len(self._notes), self._lengths.sum()
+        steps = self._lengths.sum()
         values = {name: totals.sum(axis=1) / steps for name, totals in self._totals.items()}
-        # What all the runs do alike, such as a drift or a swing, is no diffusion.
-        own_moves = self._totals["drift"] - self._totals["drift"].mean(axis=0)
-        values["diffusion"] = (own_moves**2).sum(axis=1) / steps * runs / (runs - 1)
         values["time"] = np.array([each.time for each in self._notes], float)
         values["place"] = np.array([each.place for each in self._notes])
         return values
@@ -83,7 +85,7 @@ class SecondHalves:
         return row
 
     def is_settled(self) -> bool:
-        has_trend = any(self._has_trend(totals) for totals in self._totals.values())
+        has_trend = any(map(self._has_trend, [*self._totals.values(), self._core]))
         return self._split_r_hat() < _MOST_R_HAT and not has_trend
 
     def _by_quarter(self, totals: Floats) -> Floats:

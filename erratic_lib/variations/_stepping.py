@@ -1,7 +1,8 @@
 """Taking runs to their end, compiled where Python agrees, a short slice of work at a time."""
 
+import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -9,10 +10,10 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from .._support import _work
+from .._support._contents import packed
 from ._compiled import NeedsPython, compiled
 from ._rule import AFRESH, Rule
 from ._run import Run
@@ -33,6 +34,7 @@ class Job:
     """A run under way. ``stride`` is how many steps it can take before it looks at the time."""
 
     rule: Rule
+    originals: Mapping[str, Any]  # of the run's parameters
     run: Run
     to_check: set[int]
     is_first: bool  # of the runs with its settings
@@ -41,12 +43,11 @@ class Job:
     use_numba: bool = True
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Plain pickle sends a function by name, and a worker would not see today's constants."""
-        return _unpack, (cloudpickle.dumps(vars(self)),)
+        """A job reaches another process as bytes, which only a worker unpacks.
 
-
-def _unpack(data: bytes) -> Job:
-    return Job(**cloudpickle.loads(data))
+        Unpacking a class where it came from would overwrite its methods with copies.
+        """
+        return bytes, (packed(vars(self)),)
 
 
 def finish_all(
@@ -54,7 +55,7 @@ def finish_all(
 ) -> list[Any]:
     """Each job's result. ``jobs`` makes them anew, since Python may have to start again."""
     first = next(jobs())
-    stride = _try_opening(first, executor)
+    stride = _try_opening(first)
 
     def tasks(use_numba: bool) -> Iterator[_work.Task]:
         for job in jobs():
@@ -71,39 +72,37 @@ def finish_all(
     return _work.run(tasks(False), total_steps, "step", threads, executor)
 
 
-def _try_opening(job: Job, executor: Executor | None) -> int:
+def _try_opening(job: Job) -> int:
     """Refuse a rule that does not repeat itself. Return how many steps are sure to be quick."""
     first = _opening(job)  # unwatched, since what the rule calls may fill a cache on first use
-    with job.rule.changing_nothing_outside():
+    with job.rule.changing_nothing_outside(job.originals):
         started = perf_counter()
         second = _opening(job)
         seconds = perf_counter() - started
-    if not first.run.matches(second.run):
+    if not first.matches(second):
         raise ValueError(f"the rule did two different things on the same coins. {AFRESH}")
-    if executor is not None and not executor.submit(_opening, job).result().run.matches(first.run):
-        raise ValueError(
-            "the rule does something else on the executor's workers, which import modules anew. "
-            "If you have changed something in one, such as a class, pass it as a parameter"
-        )
     return max(int(_PIECE_SECONDS * _OPENING / seconds), 1)
 
 
-def _opening(job: Job) -> Job:
+def _opening(job: Job) -> Run:
     run = job.run.copy()
     run.take_steps(job.rule, min(_OPENING, run.steps))
-    return replace(job, run=run)
+    return run
 
 
-def _advance(start: Job, before: Job | None) -> _work.Slice:
-    before = before or start
+def _advance(start: Job | bytes, latest: Job | bytes | None) -> _work.Slice:
+    before = latest or start
+    if isinstance(before, bytes):
+        before = Job(**pickle.loads(before))
     job = replace(before, run=before.run.copy(), to_check=set(before.to_check))
+    earlier = before.run
     deadline = perf_counter() + _SLICE_SECONDS
     # Compiled code cannot change anything outside itself.
-    with nullcontext() if job.use_numba else job.rule.changing_nothing_outside():
+    with nullcontext() if job.use_numba else job.rule.changing_nothing_outside(job.originals):
         while job.run.now < job.run.steps and (started := perf_counter()) < deadline:
             stop = min(job.run.now + job.stride, job.run.steps)
             if job.use_numba:
-                _compiled_piece(job, stop, before.run)
+                earlier = _compiled_piece(job, stop, earlier)
             else:
                 job.run.take_steps(job.rule, stop)
             if job.run.now == stop and perf_counter() - started < _PIECE_SECONDS:
@@ -113,15 +112,18 @@ def _advance(start: Job, before: Job | None) -> _work.Slice:
     return _work.Slice(value, finished, work_done=job.run.now - before.run.now)
 
 
-def _compiled_piece(job: Job, stop: int, earlier: Run) -> None:
-    """Take compiled steps towards ``stop``, as far as the next one to check; or check that one."""
+def _compiled_piece(job: Job, stop: int, earlier: Run) -> Run:
+    """Take compiled steps towards ``stop``, as far as the next one to check; or check that one.
+
+    ``earlier`` is a copy of the run to go back to. It returns the one to keep.
+    """
     fast, run, now = compiled(job.rule), job.run, job.run.now
     if now not in job.to_check:
         stop = min([stop, *(step for step in job.to_check if step > now)])
         if not fast.take_steps(run, stop, wary=True):
             job.to_check.add(run.now)
-            job.run = earlier.copy()  # go back, and come to that step again
-        return
+            job.run = earlier.copy()  # and come to that step again
+        return earlier
     if now == 0 and job.is_first:
         fast.forget_branches()  # with other settings, a branch may do something else
     twin = run.copy()
@@ -132,3 +134,4 @@ def _compiled_piece(job: Job, stop: int, earlier: Run) -> None:
     except BaseException:
         fast.forget_branches()  # so that the next call does not take this one as checked
         raise
+    return run.copy()

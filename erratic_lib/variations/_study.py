@@ -4,7 +4,7 @@ import hashlib
 import inspect
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from copy import copy
+from copy import copy, deepcopy
 from itertools import product
 from math import prod
 from numbers import Real
@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from .._support import _exact, _inputs, _labels
+from .._support._contents import Contents
 from .._support._inputs import Floats, Seed
-from .._support._renew import Contents, renewed
+from .._support._renew import renewed
 from ._rule import Rule, refuse_hidden_state
 
 MOST_AGENTS, MOST_RUNS, MOST_STEPS = 10**6, 10**6, 10**10
+EPSILON = 0.2  # the default
 _EMPTY = inspect.Parameter.empty
 _TWENTY = np.linspace(0, 10, 20)
 Settings = dict[str, Any]
@@ -29,7 +31,7 @@ class Study:
     def __init__(
         self, rule: Any, start: Any, given: Settings, grid: Any, reserved: Iterable[str]
     ) -> None:
-        self.rule = Rule(rule)
+        self.rule, self._source = Rule(rule), rule
         self._draw = start if callable(start) else None
         self.start_arguments = _arguments_of(start) if callable(start) else {}
         if not callable(start):
@@ -44,6 +46,9 @@ class Study:
         lists = _lists(grid)
         for name in (given | lists).keys() - defaults.keys():
             raise TypeError(f"{name} is no setting here. The settings are: {', '.join(defaults)}")
+        for name in given.keys() & lists.keys():
+            if name != "epsilon" or given[name] != EPSILON:
+                raise TypeError(f"{name} is given both in the call and in its grid")
         self.varied = list(lists)
         fixed = defaults | given
         self.points = [
@@ -63,37 +68,64 @@ class Study:
     def check(self, *, follows_people: bool) -> None:
         """Refuse, before any long work, what one run from each point would show to be wrong."""
         for point in self.points:
-            start, settings = self.begin(point, np.random.default_rng(0))
-            if self._draw and not np.array_equal(
-                start, self.begin(point, np.random.default_rng(0))[0]
-            ):
-                raise ValueError(
-                    "start ignores the seed; give it an argument rng, and draw from that"
-                )
+            _, settings = self.begin(point, np.random.default_rng(0))
             if point is self.points[0]:
                 self.rule.refuse_lost_changes(settings, follows_people)
-            for value in filter(callable, settings.values()):
-                refuse_hidden_state(Contents(value))
+            for value in settings.values():
+                if not isinstance(value, np.ndarray | Real):
+                    refuse_hidden_state(Contents(value))
+            if self._draw is not None:
+                self._check_start(point)
+
+    def _check_start(self, point: Settings) -> None:
+        starts, seen_by_rule = [], set()
+        for seed in 0, 0, 1:
+            starts.append(self.begin(point, np.random.default_rng(seed))[0])
+            seen_by_rule.add(Rule(self._source).digest)
+        if not np.array_equal(starts[0], starts[1]):
+            raise ValueError("start ignores the seed; give it an argument rng, and draw from that")
+        if seen_by_rule != {self.rule.digest}:
+            raise ValueError(
+                "start changes something that the rule reads from outside. To draw traits for "
+                "each run, give both an array parameter of one name, and let start fill it"
+            )
+
+    def originals(self, point: Settings) -> Settings:
+        """A point's parameters, apart from those that a run's copy shares nothing with."""
+        return {name: v for name, v in point.items() if not isinstance(v, np.ndarray | Real)}
 
     def begin(self, point: Settings, rng: np.random.Generator) -> tuple[Floats, Settings]:
-        """A run's opinions, and the settings that its rule is given."""
+        """A run's opinions, and its own copy of the settings that its rule is given."""
+        own = deepcopy(point)
         if self._draw is not None:
-            known = point | {"rng": rng}
+            known = own | {"rng": rng}
             drawn = self._draw(**{name: known[name] for name in self.start_arguments})
             self._opinions, self._labelled = _read(drawn)
-        settings = {name: point[name] for name in ("epsilon", *self.rule.parameters)}
-        for name, value in settings.items():
-            if "who" in self.rule.arguments and len(_inputs.labels(value)) == 1:
-                _, value = _labels.by_label(start=self._labelled, **{name: value})
-                if len(value) != len(self._opinions):
-                    raise ValueError(f"{name} must hold one value for each agent of start")
-                settings[name] = value.to_numpy()
+        settings = {name: own[name] for name in ("epsilon", *self.rule.parameters)}
+        if "who" in self.rule.arguments:
+            settings = {name: self._by_place(name, value) for name, value in settings.items()}
         return self._opinions, renewed(settings)
+
+    def _by_place(self, name: str, value: Any) -> Any:
+        """A pandas table about the people, in the order of the start, so that ``who`` indexes it."""
+        if not _inputs.labels(value):
+            return value
+        people = self.labels()
+        if len(value) != len(self._opinions) and (
+            people is None or not people.isin(value.index).any()
+        ):
+            return value  # it is about something else
+        _, value = _labels.by_label(start=self._labelled, **{name: value})
+        if value.ndim == 1:
+            return value.to_numpy()
+        if set(value.columns) == set(value.index):  # a network
+            value = value[value.index].set_axis(range(len(value)), axis=1)
+        return value.reset_index(drop=True)
 
     def under(self, rule: Any) -> "Study":
         """The same starts and settings under another rule, which has no parameters."""
         other = copy(self)
-        other.rule = Rule(rule)
+        other.rule, other._source = Rule(rule), rule
         kept = "epsilon", *self.start_arguments
         other.points = [{name: p[name] for name in p if name in kept} for p in self.points]
         return other
@@ -157,5 +189,7 @@ def _lists(grid: Any) -> dict[str, list[Any]]:
     lists = {}
     for name, values in grid.items():
         are_numbers = all(isinstance(value, int | float | np.number) for value in values)
-        lists[name] = np.asarray(list(values)).tolist() if are_numbers else list(values)
+        # In [0, 0.5] the 0 stands for 0.0, but in [1, 2, np.inf] the 1 may be an index.
+        are_floats = are_numbers and any(np.isfinite(value) and value % 1 for value in values)
+        lists[name] = [float(value) for value in values] if are_floats else list(values)
     return lists

@@ -91,6 +91,22 @@ def test_a_trait_belongs_to_its_person_and_a_series_goes_by_label():
         run_rule(own_steps, start=SURVEY, length=length.drop("Ed"))
 
 
+def test_a_table_of_traits_goes_by_label_and_another_series_stays_as_it_is():
+    def rule(x, epsilon, t, rng, who, traits, length):
+        x[-1] -= length[traits["party"][who[-1]]]
+
+    traits = pd.DataFrame({"party": list("abbbb")}, SURVEY.index).iloc[::-1]
+    paths = run_rule(rule, start=SURVEY, steps=1, traits=traits, length=pd.Series({"a": 2, "b": 0}))
+    assert paths.loc[1, "Ana"] == 5
+
+
+def test_a_grid_keeps_whole_numbers_that_may_be_indices():
+    def rule(x, epsilon, t, rng, k):
+        x[min(k, 2)] += 1
+
+    assert len(measure(rule, grid={"k": [1, np.inf]}, compiled=False, **SHORT)) == 2
+
+
 def test_decimals_behave_as_typed():
     for start in np.float32([1.2, 1.2, 2.2, 2.2]), np.add(1e9, [0.3, 0.3, 1.3, 1.3]):
         assert measure(paper_rule, start=start, **SHORT)["time"].item() == 0
@@ -221,6 +237,7 @@ def test_try_rule_shows_every_run_and_gives_the_tables_of_measure(capsys, monkey
         ({"grid": {"right": 0.1}}, "grid must give right a list"),
         ({"grid": [0.1, 0.2]}, "grid must be a dict"),
         ({"right": np.random.default_rng(0)}, "same coins from right"),
+        ({"epsilon": 0.4, "grid": {"epsilon": [0.1]}}, "epsilon is given both"),
         ({"executor": 2}, "executor must be"),
     ],
 )

@@ -73,3 +73,10 @@ def test_a_society_at_rest_has_settled_however_wide_it_is(pull):
         x -= pull * (x - x.mean())
 
     assert measure(averaging, start=[0.1, 5, 1e9], steps=2000)["settled"].item()
+
+
+def test_a_core_that_is_still_shrinking_between_two_zealots_has_not_settled():
+    def zealots(x, epsilon, t, rng):
+        x[1:-1] -= 1e-4 * (x[1:-1] - 50)
+
+    assert not measure(zealots, start=[0, 10, 90, 100], steps=20_000)["settled"].item()

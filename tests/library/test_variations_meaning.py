@@ -4,7 +4,7 @@ import importlib
 import random
 import sys
 from collections import namedtuple
-from functools import partial
+from functools import cached_property, partial, wraps
 from types import SimpleNamespace
 
 import numpy as np
@@ -47,13 +47,16 @@ def by_library(rule, steps, **options):
     "body",
     [
         "x += len(x)**-1 + 0.01",
+        "x += t * t * t * t * t / (1e18 + t * t * t * t * t)",  # it overflows only late in the run
         "x[1:] += x[:-1]\nx[1:] /= 2",
-        "x += t**5 / (t**5 + 1e18)",  # which overflows only late in the run
-        "if t == 5432: x += len(x)**-1",  # at a single step, which no check picks in advance
+        "if rng.random() < 0.01: x += t**5 / (t**5 + 1e18)",
+        "if t == 5432: x[1:] += x[:-1]",  # at a single step, which no check picks in advance
+        "if t % 1000 == 777: x[1 : t // 1000 + 1] += x[: t // 1000]",  # wrong from its third time
         "x += len(x)**-1 if rng.random() < 3e-4 else 0.0",
         "if t == 5432: x[0] += 1 / (1 + 1 / (x[1] - x[1]) ** 2)",  # NumPy allows it; numba not
         "x[0] += 0.01 * len(f'{x[0]:.2f}')",
         "x[0] += 0.01 * sum(1 for v in x if v > 5)",
+        "x[rng.integers(len(x))] += 0.1",
         "x[rng.choice(len(x))] += 0.1",
     ],
 )
@@ -152,7 +155,7 @@ def test_rules_built_from_small_parts_give_the_same_both_ways(body):
 
 
 def drift(rule, **options):
-    return measure(rule, epsilon=0, steps=32, runs=2, **options)["drift"].item()
+    return measure(rule, epsilon=0, runs=2, **{"steps": 32} | options)["drift"].item()
 
 
 @pytest.mark.parametrize(
@@ -189,7 +192,8 @@ def test_a_helper_that_is_a_parameter_is_renewed_too():
 @pytest.fixture
 def helpers(tmp_path, monkeypatch):
     source = "from numba import njit\nPUSH = 0.25\n@njit\ndef push(): return PUSH\n"
-    (tmp_path / "my_helpers.py").write_text(source + "class Config: PUSH = 0.25\n", "utf-8")
+    source += "class Config:\n  TIMES = 1\n  def push(self): return self.TIMES * PUSH\n"
+    (tmp_path / "my_helpers.py").write_text(source, "utf-8")
     monkeypatch.syspath_prepend(tmp_path)
     yield importlib.import_module("my_helpers")
     del sys.modules["my_helpers"]
@@ -205,11 +209,12 @@ def test_an_edit_in_the_readers_own_module_counts_on_every_executor(helpers, exe
 
 
 @pytest.mark.parametrize("executor", ["processes"], indirect=True)
-def test_an_edit_that_a_worker_cannot_see_is_refused(helpers, executor):
-    rule = typed("x += helpers.Config.PUSH", helpers=helpers)
-    helpers.Config.PUSH = 0.5
-    with pytest.raises(ValueError, match="something else on the executor's workers"):
-        drift(rule, executor=executor)
+def test_a_worker_sees_an_edited_class_and_the_readers_class_stays_as_it_is(helpers, executor):
+    rule = typed("if t > 15: x += helpers.Config().push()", helpers=helpers)
+    method = helpers.Config.push
+    helpers.Config.TIMES, helpers.PUSH = 2, 0.5
+    assert drift(rule, executor=executor, steps=60_000) == pytest.approx(1)
+    assert helpers.Config.push is method
 
 
 def test_the_readers_names_are_their_own():
@@ -270,3 +275,57 @@ def test_a_parameter_is_a_memory_that_starts_afresh_in_every_run(memory):
     rule = typed("seen[0] += 1\nx += seen[0]", f", seen={memory}")
     assert drift(rule) == drift(rule) == pytest.approx(np.mean(range(17, 33)))
     assert rule.__defaults__[0][0] == 0
+
+
+@pytest.mark.parametrize(
+    "before",
+    [
+        "class Media:\n  seen = []\n  def __call__(self): self.seen.append(0)\nmedia = Media()",
+        "media = (lambda seen: lambda: seen.append(0))([])",
+    ],
+)
+def test_a_parameter_whose_copies_share_a_memory_is_refused(before):
+    with pytest.raises(ValueError, match="the rule changes tv"):
+        drift(typed("if t > 20: tv()", ", tv=media", before))
+
+
+def test_an_object_may_fill_its_cache_late():
+    before = "class Graph:\n  @cached_property\n  def push(self): return 0.5\ngraph = Graph()"
+    rule = typed("if t > 15: x += graph.push", before=before, cached_property=cached_property)
+    assert drift(rule) == pytest.approx(0.5)
+
+
+def test_a_start_may_fill_a_parameter_but_not_set_what_the_rule_reads_from_outside():
+    before = "PUSH = 0.0\ndef start(rng):\n  global PUSH\n  PUSH = rng.random()\n  return [0] * 3"
+    rule = typed("x += PUSH", before=before)
+    for _ in range(2):
+        with pytest.raises(ValueError, match="start changes something that the rule reads"):
+            drift(rule, start=rule.__globals__["start"])
+
+    def start(rng, push):
+        push += rng.random()
+        return [0, 0, 0]
+
+    rule = typed("x += push[0]", ", push=np.zeros(1)")
+    each = measure(rule, start=start, epsilon=0, steps=16, runs=3, each_run=True)
+    drawn = [np.random.default_rng(seed).random() for seed in each["run_seed"]]
+    assert each["drift"].tolist() == pytest.approx(drawn)
+
+
+@pytest.mark.parametrize(
+    "wrapper",
+    [
+        "lambda *a, **k: inner(*a, **k)",
+        "lambda x, *rest: inner(x, *rest)",
+        "lambda x, epsilon, t, rng, half=0.25: inner(x, epsilon, t, rng, 2 * half)",
+    ],
+)
+def test_a_rule_may_be_decorated(wrapper, capsys):
+    inner = typed("x += push", ", push=0.5")
+    assert drift(wraps(inner)(eval(wrapper, {"inner": inner}))) == pytest.approx(0.5)
+    assert "something else" not in capsys.readouterr().err
+
+
+def test_the_line_names_a_parameter_that_numba_cannot_take(capsys):
+    assert drift(typed("x += config['push']", ", config={'push': 0.5}")) == pytest.approx(0.5)
+    assert "config is a dict" in capsys.readouterr().err
