@@ -154,25 +154,23 @@ class Compiled:
         If it is ``wary``, a step that takes a new branch counts as failed.
         """
         given = run.arguments(self._arguments)
+        for name, value in given.items():
+            if not isinstance(value, _COMPILABLE):
+                needed = "numba needs numbers, NumPy arrays or named tuples"
+                raise NeedsPython(f"{name} is a {type(value).__name__}, and {needed}")
         values, at = tuple(given.values()), self._arguments.index("t")
         arguments = values[:at], values[at + 1 :], run.x, run.who, *run.notes, stop, wary
         with interrupts_held():
             try:
                 return self._loop(*arguments)
             except Exception:  # Python will say what is wrong with this step, if anything is
-                self._require_compiled(given, arguments)
+                self._require_compiled(arguments)
                 return False
 
-    def _require_compiled(self, given: dict[str, Any], arguments: tuple[Any, ...]) -> None:
+    def _require_compiled(self, arguments: tuple[Any, ...]) -> None:
         try:
             self._loop.compile(tuple(map(typeof, arguments)))
         except Exception as error:  # numba can raise anything
-            for name, value in given.items():
-                if not isinstance(value, _COMPILABLE):
-                    raise NeedsPython(
-                        f"{name} is a {type(value).__name__}, and numba needs numbers, NumPy "
-                        "arrays or named tuples"
-                    ) from None
             raise NeedsPython(f"numba cannot compile it ({_reason(error)})") from None
 
 

@@ -107,7 +107,7 @@ class Study:
         return self._opinions, renewed(settings)
 
     def _by_place(self, name: str, value: Any) -> Any:
-        """A pandas table about the people, in the order of the start, so that ``who`` indexes it."""
+        """A pandas table about the people, in the start's order, so that ``who`` indexes it."""
         if not _inputs.labels(value):
             return value
         people = self.labels()

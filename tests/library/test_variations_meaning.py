@@ -51,7 +51,7 @@ def by_library(rule, steps, **options):
         "x[1:] += x[:-1]\nx[1:] /= 2",
         "if rng.random() < 0.01: x += t**5 / (t**5 + 1e18)",
         "if t == 5432: x[1:] += x[:-1]",  # at a single step, which no check picks in advance
-        "if t % 1000 == 777: x[1 : t // 1000 + 1] += x[: t // 1000]",  # wrong from its third time
+        "if t % 2000 == 777: x[1 : t // 2000 + 1] += x[: t // 2000]",  # wrong from its third time
         "x += len(x)**-1 if rng.random() < 3e-4 else 0.0",
         "if t == 5432: x[0] += 1 / (1 + 1 / (x[1] - x[1]) ** 2)",  # NumPy allows it; numba not
         "x[0] += 0.01 * len(f'{x[0]:.2f}')",

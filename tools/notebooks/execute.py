@@ -19,7 +19,7 @@ from tools.notebooks.settings import ignore_personal_settings
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 LANGUAGE = {"name": "python", "file_extension": ".ipynb", "pygments_lexer": "ipython3"}
 # These take longest or compile the library, so they start first, and nothing waits for them.
-SLOWEST = ("5b_span", "past_plane", "past_leaping", "5a_gathering_times")
+SLOWEST = ("5b_span", "past_plane", "past_leaping", "5a_gathering_times", "past_wings")
 _FOLDING_TAGS = {"hide-input", "hide-cell", "remove-input"}
 
 Result = TypeVar("Result")

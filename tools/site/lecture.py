@@ -19,6 +19,9 @@ def bold_opening(node: nodes.Node) -> str:
 
 
 def attach_caption(cell: nodes.container) -> None:
+    for each in list(cell.findall(nodes.figure)):  # each output is one, even a table
+        if not any(each.findall(nodes.image)):
+            each.parent.replace(each, each.children)
     figure = next(cell.findall(nodes.figure), None)
     paragraph = next_sibling(cell)
     if figure is not None and paragraph is not None and bold_opening(paragraph):
