@@ -44,8 +44,8 @@ def expected_time(x0: ArrayLike, epsilon: float, *, core_span: float = 1) -> tup
     True
     """
     start, epsilon = _start(x0), _inputs.epsilon(epsilon)
-    if not 1 <= _inputs.real("core_span", core_span) <= _exact.MAX_POSITION:
-        raise ValueError(f"core_span must be at least 1 and at most 2e9, got {core_span}")
+    if _inputs.between("core_span", core_span, "a length", _exact.MAX_POSITION) < 1:
+        raise ValueError(f"core_span must be at least 1, got {core_span}")
     target = _exact.checked_key("core_span", core_span)
     if start[-2] - start[1] <= target:
         return 0.0, 0.0

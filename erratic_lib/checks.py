@@ -48,9 +48,7 @@ def z_limit(comparisons: int = 1, batches: int | None = None) -> float:
 
     Give ``batches`` when the error was estimated from few samples, to use Student's t.
     """
-    # Any other count would make the limit NaN, which no score exceeds.
-    if not 1 <= comparisons < np.inf:
-        raise ValueError(f"comparisons must be a count of at least 1, got {comparisons!r}")
+    comparisons = _inputs.count("comparisons", comparisons, minimum=1)
     if batches is not None and not batches >= 2:
         raise ValueError(f"batches must be at least 2 to give an error, got {batches!r}")
     law = scipy.stats.norm if batches is None else scipy.stats.t(batches - 1)
@@ -59,8 +57,7 @@ def z_limit(comparisons: int = 1, batches: int | None = None) -> float:
 
 def _is_significant(z: float, comparisons: int, among: int, batches: int | None = None) -> bool:
     """The one decision behind every test here, so that the book's tools can audit them all."""
-    if not 1 <= among < np.inf:
-        raise ValueError(f"among must count the verdict's tests, so at least 1, got {among!r}")
+    among = _inputs.count("among", among, minimum=1)
     if np.isnan(z):
         raise ValueError(
             "the score is NaN, so the test can neither pass nor fail; is an input NaN?"

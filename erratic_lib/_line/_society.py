@@ -14,12 +14,9 @@ def uniform_society(n: int, core_span: float, *, rng: Seed = None) -> Floats:
 
     This start reproduces the paper's Figures 5-7, with ``core_span`` as its S0.
 
-    .. warning::
-       A whole ``core_span``, such as 500, puts the core's two ends a whole number apart. That is
-       a tie: they have the same fractional part. It hardly affects the gathering time, but it can
-       shift the long-run law of the span away from `theory.span_cdf`, which assumes no ties. At
-       even ``n`` it lowers P(span < 1) by a share ``2 / n`` or not at all, depending on the seed.
-       Compare such a society with `theory.span_law`, or use a ``core_span`` such as 500.5.
+    A whole ``core_span``, such as 500, gives the core's two ends the same fractional part. So the
+    long-run span of such a society follows `theory.span_law`, and not `theory.span_cdf`, which
+    assumes no ties: at even ``n`` the tie can lower P(span < 1) by a share ``2 / n``.
 
     Parameters
     ----------

@@ -3,12 +3,14 @@
 A **rule** is a plain function of ``x, epsilon, t, rng``, which changes ``x`` and returns nothing.
 
 - ``x`` holds the opinions, sorted afresh before each step, so an index is a rank. Of several
-  tied agents, the one who comes first in ``start`` ranks lowest.
+  tied agents, the one who comes first in ``start`` ranks lowest. Whatever the rule leaves in
+  ``x[i]`` is the new opinion of the person who had that rank.
 - ``t`` counts the steps from 0, and ``rng`` is the run's own NumPy generator.
 - An argument named ``who`` gets the people by rank: ``who[0]`` is the left extremist's place in
   ``start``.
 - Further arguments are **parameters**, whose defaults a call can override. Each run has its own
-  copy, so an array serves as a trait or a memory. If the rule takes ``who``, a pandas Series or
+  copy, so an array such as ``np.zeros(1)`` serves as a trait or a memory.
+  If the rule takes ``who``, a pandas Series or
   DataFrame about the people is lined up with ``start`` by label, and indexed by ``who``.
 
 **A rule means what Python says it means,** with its constants and helpers as they are at the call.
@@ -23,8 +25,8 @@ A rule is refused if its runs would depend on each other: if it changes anything
 draws from ``np.random``. So is one that binds ``x`` anew, which would move nobody.
 
 **Limits.** From 3 to 1,000,000 agents, up to 1e10 steps in a run and 1,000,000 runs in a call.
-Opinions are floats, and must stay within ±1e15. Ctrl-C stops a call, though an endless loop inside
-a compiled rule keeps a core busy until Python ends.
+Opinions are floats. They must start within ±2e9, and stay within ±1e15. Ctrl-C stops a call, though
+an endless loop inside a compiled rule keeps a core busy until Python ends.
 
 Examples
 --------

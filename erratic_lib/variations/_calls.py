@@ -15,7 +15,7 @@ from .._support._inputs import Floats, Seed
 from ._run import Run
 from ._statistics import MEASURES, STRETCHES, Notes, SecondHalves, notes_of
 from ._stepping import Job, finish_all, steps_to_check
-from ._study import EPSILON, MOST_RUNS, MOST_STEPS, Settings, Study
+from ._study import MOST_RUNS, MOST_STEPS, Settings, Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ def measure(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = EPSILON,
+    epsilon: float | None = None,
     steps: int = 100_000,
     runs: int = 32,
     seed: Seed = 0,
@@ -81,7 +81,7 @@ def measure(
         other arguments are parameters, so a grid can vary the number of agents. It can fill an
         array parameter that the rule has too, to draw traits for each run.
     epsilon
-        Any probability. What it does is up to the rule.
+        Any probability; by default 0.2, unless the rule has a default of its own.
     steps, runs
         The length of each run, at least 16, and the number of runs at each point, at least 2.
     seed
@@ -122,7 +122,7 @@ def measure(
         the next. True is no proof: no run sees what is rarer or slower than it, and the diffusion
         is noisy enough to hide a trend. To be surer, double ``steps``.
     """
-    study = Study(rule, start, {"epsilon": epsilon} | parameters, grid, _RESERVED)
+    study = Study(rule, start, epsilon, parameters, grid, _RESERVED)
     each_run = _inputs.flag("each_run", each_run)
     batch = _Batch(study, steps, runs, seed)
     return batch.table(batch.notes(compiled, executor), each_run)
@@ -132,7 +132,7 @@ def try_rule(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = EPSILON,
+    epsilon: float | None = None,
     steps: int = 100_000,
     runs: int = 32,
     seed: Seed = 0,
@@ -148,7 +148,7 @@ def try_rule(
 
     from . import _picture
 
-    yours = Study(rule, start, {"epsilon": epsilon} | parameters, None, _RESERVED)
+    yours = Study(rule, start, epsilon, parameters, None, _RESERVED)
     batches = [_Batch(study, steps, runs, seed) for study in (yours, yours.under(paper_rule))]
     notes = [batches[0].notes(compiled, drawn=True), batches[1].notes(True, drawn=True)]
     table = pd.concat([batch.table(each) for batch, each in zip(batches, notes, strict=True)])
@@ -167,7 +167,7 @@ def run_rule(
     rule: RuleFunction,
     *,
     start: Start = None,
-    epsilon: float = EPSILON,
+    epsilon: float | None = None,
     steps: int = 1000,
     every: int = 1,
     seed: Seed = 0,
@@ -193,7 +193,7 @@ def run_rule(
     >>> run_rule(paper_rule, start=survey, epsilon=0, steps=2).to_dict("list")
     {'Ana': [6.0, 5.0, 4.0], 'Bo': [0.0, 1.0, 2.0], 'Cy': [2.5, 2.5, 2.5]}
     """
-    study = Study(rule, start, {"epsilon": epsilon} | parameters, None, _RESERVED)
+    study = Study(rule, start, epsilon, parameters, None, _RESERVED)
     steps, every = _inputs.count("steps", steps, 0, MOST_STEPS), _inputs.count("every", every, 1)
     study.check(follows_people=True)
     rng = _inputs.generator(seed, "seed")

@@ -17,6 +17,7 @@ from .._support._contents import Contents
 from .._support._renew import code_within, outside, renewed
 
 GIVEN = "x", "epsilon", "t", "rng"
+_EPSILON = 0.2
 _FORM = "a rule is a function that begins like def my_rule(x, epsilon, t, rng):"
 AFRESH = (
     "Every run must start afresh. For a memory, give the rule an array parameter, such as "
@@ -34,6 +35,8 @@ class Rule:
         A plain Python copy, with no defaults.
     arguments
         The names of its arguments, in order.
+    epsilon
+        Its own default for that argument, or the library's.
     keywords
         The last of those, which cannot be passed by position.
     parameters
@@ -58,6 +61,7 @@ class Rule:
         if not set(GIVEN) <= set(named):
             raise TypeError(f"{_FORM} Keep these four names; {source.__name__} takes {signature}")
         self.arguments = list(named)
+        self.epsilon = _EPSILON if named["epsilon"] is signature.empty else named["epsilon"]
         self.keywords = [n for n in named if signature.parameters[n].kind.name == "KEYWORD_ONLY"]
         self.parameters = {name: named[name] for name in named if name not in (*GIVEN, "who")}
 
@@ -79,12 +83,7 @@ class Rule:
             _refuse_rebinding(function, name)
         if follows_people or "who" in self.arguments:
             for each in Contents(self.function).functions:
-                for before, step in pairwise(dis.get_instructions(each)):
-                    if step.argval == "sort" and _last_name(before) == "x":
-                        raise ValueError(
-                            f"{_place(each, step)} sorts x, and so loses track of who is who. "
-                            "To find new ranks within a step, use x.argmin() or x.argsort()"
-                        )
+                _refuse_sorting(each)
 
     @contextmanager
     def changing_nothing_outside(self, originals: Mapping[str, Any]) -> Iterator[None]:
@@ -143,6 +142,23 @@ def _refuse_rebinding(function: FunctionType, name: str) -> None:
             raise ValueError(
                 f"{_place(function, step)} binds the name {name} anew, which leaves the array "
                 f"itself unchanged. Write {name}[:] = ... to change it, or use another name"
+            )
+
+
+def _refuse_sorting(function: FunctionType) -> None:
+    """Refuse ``x.sort()``, and ``x[:] = np.sort(x)`` and its like."""
+    sorted_at = None
+    for before, step in pairwise(dis.get_instructions(function)):
+        if step.argval in ("sort", "sorted"):
+            sorted_at = _place(function, step)
+        in_place = step.argval == "sort" and _last_name(before) == "x"
+        stored = (
+            before.opname == "CALL" and step.argval == "x" and sorted_at == _place(function, step)
+        )
+        if in_place or stored:
+            raise ValueError(
+                f"{sorted_at} sorts x, and so loses track of who is who. "
+                "To find new ranks within a step, use x.argmin() or x.argsort()"
             )
 
 

@@ -98,19 +98,24 @@ class Run:
         mine, theirs = np.empty((2, len(self.x)))
         mine[self.who], theirs[other.who] = self.x, other.x
         return (
-            self.rng.bit_generator.state == other.rng.bit_generator.state
+            _are_close(self.rng.bit_generator.state, other.rng.bit_generator.state)
             and _are_close(mine, theirs, at_least=1)
-            and all(
-                _are_close(value, other.settings[name])
-                for name, value in self.settings.items()
-                if isinstance(value, np.ndarray)
-            )
+            and _are_close(self.settings, other.settings)
         )
 
 
-def _are_close(a: np.ndarray, b: np.ndarray, at_least: float = 0) -> bool:
+def _are_close(a: Any, b: Any, at_least: float = 0) -> bool:
+    """Compare all that compiled code can change: arrays and whole numbers, also in tuples."""
+    if isinstance(a, dict):
+        return a.keys() == b.keys() and all(_are_close(a[key], b[key]) for key in a)
+    if isinstance(a, tuple):
+        return all(map(_are_close, a, b))
+    if not isinstance(a, np.ndarray):
+        return not isinstance(a, int) or a == b
+    if a.dtype.names:
+        return all(_are_close(a[name], b[name]) for name in a.dtype.names)
     if a.dtype.kind not in "fc":
-        return np.array_equal(a, b)
+        return a.dtype.kind == "O" or np.array_equal(a, b)
     if (a == b).all():
         return True
     scale = np.abs(a[np.isfinite(a)]).max(initial=at_least)

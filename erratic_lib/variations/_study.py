@@ -19,7 +19,6 @@ from .._support._renew import renewed
 from ._rule import Rule, refuse_hidden_state
 
 MOST_AGENTS, MOST_RUNS, MOST_STEPS = 10**6, 10**6, 10**10
-EPSILON = 0.2  # the default
 _EMPTY = inspect.Parameter.empty
 _TWENTY = np.linspace(0, 10, 20)
 Settings = dict[str, Any]
@@ -29,15 +28,22 @@ class Study:
     """A rule, a start, and in ``points`` the settings at each point of a grid."""
 
     def __init__(
-        self, rule: Any, start: Any, given: Settings, grid: Any, reserved: Iterable[str]
+        self,
+        rule: Any,
+        start: Any,
+        epsilon: Any,
+        given: Settings,
+        grid: Any,
+        reserved: Iterable[str],
     ) -> None:
         self.rule, self._source = Rule(rule), rule
+        given = given if epsilon is None else given | {"epsilon": epsilon}
         self._draw = start if callable(start) else None
         self.start_arguments = _arguments_of(start) if callable(start) else {}
         if not callable(start):
             self._opinions, self._labelled = _read(_TWENTY if start is None else start)
 
-        defaults = {"epsilon": None} | self.rule.parameters
+        defaults = {"epsilon": self.rule.epsilon} | self.rule.parameters
         for name, default in self.start_arguments.items():
             if name != "rng":
                 defaults[name] = _shared_default(defaults.get(name, _EMPTY), default)
@@ -47,8 +53,7 @@ class Study:
         for name in (given | lists).keys() - defaults.keys():
             raise TypeError(f"{name} is no setting here. The settings are: {', '.join(defaults)}")
         for name in given.keys() & lists.keys():
-            if name != "epsilon" or given[name] != EPSILON:
-                raise TypeError(f"{name} is given both in the call and in its grid")
+            raise TypeError(f"{name} is given both in the call and in its grid")
         self.varied = list(lists)
         fixed = defaults | given
         self.points = [
@@ -137,8 +142,8 @@ class Study:
     def seeds(self, seed: Seed, runs: int) -> list[list[int]]:
         """A seed for each run of each point.
 
-        They follow from a point's numbers and not from its place. So it has the same coins alone
-        as in any grid, and a grid that is made by a loop of calls has other coins at each point.
+        They follow from a point's numbers and words, and not from its place. So it has the same
+        coins alone as in any grid, and a loop of calls over a setting has other coins for each.
         """
         _inputs.count("runs times the grid's points", runs * len(self.points), 0, MOST_RUNS)
         entropy = _inputs.generator(seed, "seed").integers(0, 2**32, 4).tolist()
@@ -146,7 +151,9 @@ class Study:
         seeds = []
         for point in self.points:
             numbers = {name: float(v) for name, v in point.items() if isinstance(v, Real)}
-            seen[text := repr(sorted(numbers.items()))] += 1
+            words = {name: str(v) for name, v in point.items() if isinstance(v, str)}
+            size = {"start": 0 if self._draw else len(self._opinions)}
+            seen[text := repr(sorted((numbers | words | size).items()))] += 1
             key = int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
             rng = np.random.default_rng([*entropy, key, seen[text]])
             seeds.append(rng.integers(0, 2**53, runs).tolist())  # a float holds these exactly

@@ -35,7 +35,7 @@ def test_tests_that_share_a_verdict_share_its_false_alarm_rate():
     coins = np.repeat([0, 1], [5205, 4795])  # z = 4.1
     assert not checks.fits_distribution(coins, [0.5, 0.5])
     assert checks.fits_distribution(coins, [0.5, 0.5], among=8)
-    with pytest.raises(ValueError, match="among must count"):
+    with pytest.raises(ValueError, match="among must be a whole"):
         checks.agrees(0, 1, 0, among=0)
 
 

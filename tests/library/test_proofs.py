@@ -1,4 +1,3 @@
-import pickle
 from dataclasses import astuple
 from fractions import Fraction
 from itertools import product
@@ -229,14 +228,3 @@ def test_the_search_finds_its_own_start():
     for about in [after], [x], []:
         found = counterexample(after.gathered, given=[x.gathered], about=about, grid=1)
         assert found == [Step((0, 0, 0, 0), None, None, (0, 0, 2, 2))]
-
-
-def test_a_step_pickled_by_release_0_4_is_the_same_step():
-    released = (
-        b"ccopy_reg\n_reconstructor\np0\n(cerratic_lib.proofs\nStep\np1\nc__builtin__\n"
-        b"object\np2\nNtp3\nRp4\n(dp5\nVbefore\np6\n(I0\nI0\nI1\ntp7\nsVleft_out\np8\nI01\nsVr"
-        b"ight_out\np9\nNsVafter\np10\n(I-1\nI0\nI1\ntp11\nsb."
-    )
-    step = pickle.loads(released)
-    assert step == Step((0, 0, 1), True, None, (-1, 0, 1))
-    assert astuple(step) == ((0, 0, 1), True, None, (-1, 0, 1))

@@ -82,6 +82,20 @@ def test_a_run_of_no_steps_is_the_start_and_a_generator_moves_on():
     assert not run_rule(paper_rule, seed=rng).equals(run_rule(paper_rule, seed=rng))
 
 
+@pytest.mark.parametrize("kind", [np.random.SFC64, np.random.MT19937, np.random.Philox])
+def test_any_of_numpys_generators_serves(kind):
+    paths = run_rule(paper_rule, start=SURVEY, steps=50, seed=kind(0))
+    np.testing.assert_array_equal(paths, el.paths(SURVEY, 0.2, 50, rng=kind(0)))
+
+
+def test_a_rule_may_have_its_own_default_for_epsilon():
+    def calm(x, t, rng, epsilon=0):
+        paper_rule(x, epsilon, t, rng)
+
+    tables = (measure(calm, compiled=False, **SHORT, **given) for given in ({}, {"epsilon": 0.3}))
+    assert [table["epsilon"].item() for table in tables] == [0, 0.3]
+
+
 def test_a_trait_belongs_to_its_person_and_a_series_goes_by_label():
     length = pd.Series([0.5, 0.25, 0, 0, 0], SURVEY.index)
     for given_as in length.to_numpy(), length.iloc[::-1]:
@@ -132,6 +146,9 @@ def test_each_point_has_its_own_coins_whether_in_a_grid_or_alone():
     table = measure(idle, grid={"unused": [0, 1, 2, 2]}, **SHORT)
     assert table["span"].nunique() == 4
     assert measure(idle, unused=1, **SHORT)["span"].item() == table["span"][1]
+    loop = [{"unused": "a"}, {"unused": "b"}, {"start": range(5)}, {"start": range(9)}]
+    seeds = {measure(idle, each_run=True, **SHORT, **each)["run_seed"][0] for each in loop}
+    assert len(seeds) == 4
     assert measure(idle, unused=1, seed=1, **SHORT)["span"].item() != table["span"][1]
 
 

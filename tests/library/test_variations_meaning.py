@@ -262,8 +262,10 @@ def test_a_memory_that_is_bound_anew_is_refused():
 
 
 def test_a_rule_that_follows_people_may_neither_sort_x_nor_change_who():
-    with pytest.raises(ValueError, match="sorts x, and so loses track"):
-        run_rule(typed("x.sort()"))
+    for body in "x.sort()", "x[:] = np.sort(x)", "x[:] = sorted(x)":
+        with pytest.raises(ValueError, match="sorts x, and so loses track"):
+            run_rule(typed(body))
+    assert len(run_rule(typed("x[0] += np.sort(x)[1] - x[0]"), steps=1, compiled=False)) == 2
     with pytest.raises(ValueError, match="sorts x, and so loses track"):
         measure(typed("x.sort()", ", who"))
     with pytest.raises(ValueError, match="read-only"):
@@ -329,3 +331,9 @@ def test_a_rule_may_be_decorated(wrapper, capsys):
 def test_the_line_names_a_parameter_that_numba_cannot_take(capsys):
     assert drift(typed("x += config['push']", ", config={'push': 0.5}")) == pytest.approx(0.5)
     assert "config is a dict" in capsys.readouterr().err
+
+
+def test_a_memory_in_a_named_tuple_is_compared_too():
+    body = "x += m.past[2]\nm.past[0] = rng.random()\nm.past[1:] += m.past[:-1]\nm.past[1:] /= 2"
+    rule = typed(body, ", m=namedtuple('Memory', 'past')(np.zeros(3))", namedtuple=namedtuple)
+    np.testing.assert_array_equal(by_library(rule, 200), by_hand(rule, 200))
