@@ -56,6 +56,7 @@ def test_people_who_resemble_statistics_are_read_without_a_question(content):
         f"{GROUPED} / Mean,2.8",
         f"{NAMED} / Sum,11 /  / Grand total:,11.00 / AVERAGE,2.8",
         f"{NAMED} / Total,2.75",
+        "food,rating / Average,3 / Good,5 / Poor,1 / Average,2 / Average,2.75",
         f"{NAMED} / Gesamt,11",
         f"{NAMED} / Summe,11 / Mittelwert,2.75",
         f"{NAMED} / 平均,2.75 / 合計,11",
