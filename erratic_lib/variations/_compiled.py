@@ -7,6 +7,7 @@ Steps picked in advance would miss a rare branch, such as a shock once in 100,00
 import operator
 import re
 import threading
+from collections.abc import Callable
 from functools import partial
 from itertools import count
 from numbers import Number
@@ -28,6 +29,11 @@ _COMPILABLE = Number | str | tuple | np.ndarray | np.generic | np.random.Generat
 _MOST_BRANCHES = 2**14
 _NEWS = 0  # the first counter goes up with every other
 _WELL_KNOWN = 8  # passes; a step is taken once to find it and once to check it, so four are checked
+
+
+# ``take_steps(run, stop, wary)`` steps until the time ``stop``. Or it returns False, with
+# ``run.now`` at a step that failed or, if it is ``wary``, that took a new branch.
+Stepper = Callable[[Run, int, bool], bool]
 
 
 class NeedsPython(Exception):
@@ -148,30 +154,30 @@ class Compiled:
         """Make every branch new again."""
         self._counters[_NEWS + 1 :] = 0
 
-    def take_steps(self, run: Run, stop: int, *, wary: bool) -> bool:
-        """Step until the time ``stop``, or return False, with ``run.now`` at a step that failed.
-
-        If it is ``wary``, a step that takes a new branch counts as failed.
-        """
-        given = run.arguments(self._arguments)
-        for name, value in given.items():
+    def stepper(self, run: Run) -> Stepper:
+        """The compiled loop for this run and its copies. Asking once spares numba their typing."""
+        for name, value in run.arguments(self._arguments).items():
             if not isinstance(value, _COMPILABLE):
                 needed = "numba needs numbers, NumPy arrays or named tuples"
                 raise NeedsPython(f"{name} is a {type(value).__name__}, and {needed}")
-        values, at = tuple(given.values()), self._arguments.index("t")
-        arguments = values[:at], values[at + 1 :], run.x, run.who, *run.notes, stop, wary
-        with interrupts_held():
-            try:
-                return self._loop(*arguments)
-            except Exception:  # Python will say what is wrong with this step, if anything is
-                self._require_compiled(arguments)
-                return False
-
-    def _require_compiled(self, arguments: tuple[Any, ...]) -> None:
         try:
-            self._loop.compile(tuple(map(typeof, arguments)))
+            with interrupts_held():
+                loop = self._loop.compile(tuple(map(typeof, self._inputs(run, 0, True))))
         except Exception as error:  # numba can raise anything
             raise NeedsPython(f"numba cannot compile it ({_reason(error)})") from None
+
+        def take_steps(run: Run, stop: int, wary: bool) -> bool:
+            with interrupts_held():
+                try:
+                    return loop(*self._inputs(run, stop, wary))
+                except Exception:  # Python will say what is wrong with this step, if anything is
+                    return False
+
+        return take_steps
+
+    def _inputs(self, run: Run, stop: int, wary: bool) -> tuple[Any, ...]:
+        values, at = tuple(run.arguments(self._arguments).values()), self._arguments.index("t")
+        return values[:at], values[at + 1 :], run.x, run.who, *run.notes, stop, wary
 
 
 def _loop_of(rule: Any, address: int) -> Any:

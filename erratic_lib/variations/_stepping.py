@@ -14,7 +14,7 @@ import numpy as np
 
 from .._support import _work
 from .._support._contents import packed
-from ._compiled import NeedsPython, compiled
+from ._compiled import NeedsPython, Stepper, compiled
 from ._rule import AFRESH, Rule
 from ._run import Run
 
@@ -96,13 +96,14 @@ def _advance(start: Job | bytes, latest: Job | bytes | None) -> _work.Slice:
         before = Job(**pickle.loads(before))
     job = replace(before, run=before.run.copy(), to_check=set(before.to_check))
     earlier = before.run
+    take_steps = compiled(job.rule).stepper(job.run) if job.use_numba else None
     deadline = perf_counter() + _SLICE_SECONDS
     # Compiled code cannot change anything outside itself.
     with nullcontext() if job.use_numba else job.rule.changing_nothing_outside(job.originals):
         while job.run.now < job.run.steps and (started := perf_counter()) < deadline:
             stop = min(job.run.now + job.stride, job.run.steps)
-            if job.use_numba:
-                earlier = _compiled_piece(job, stop, earlier)
+            if take_steps:
+                earlier = _compiled_piece(job, take_steps, stop, earlier)
             else:
                 job.run.take_steps(job.rule, stop)
             if job.run.now == stop and perf_counter() - started < _PIECE_SECONDS:
@@ -112,26 +113,26 @@ def _advance(start: Job | bytes, latest: Job | bytes | None) -> _work.Slice:
     return _work.Slice(value, finished, work_done=job.run.now - before.run.now)
 
 
-def _compiled_piece(job: Job, stop: int, earlier: Run) -> Run:
+def _compiled_piece(job: Job, take_steps: Stepper, stop: int, earlier: Run) -> Run:
     """Take compiled steps towards ``stop``, as far as the next one to check; or check that one.
 
     ``earlier`` is a copy of the run to go back to. It returns the one to keep.
     """
-    fast, run, now = compiled(job.rule), job.run, job.run.now
+    run, now = job.run, job.run.now
     if now not in job.to_check:
         stop = min([stop, *(step for step in job.to_check if step > now)])
-        if not fast.take_steps(run, stop, wary=True):
+        if not take_steps(run, stop, True):
             job.to_check.add(run.now)
             job.run = earlier.copy()  # and come to that step again
         return earlier
     if now == 0 and job.is_first:
-        fast.forget_branches()  # with other settings, a branch may do something else
+        compiled(job.rule).forget_branches()  # with other settings, a branch may do something else
     twin = run.copy()
     try:
         twin.take_steps(job.rule, now + 1)
-        if not (fast.take_steps(run, now + 1, wary=False) and twin.matches(run)):
+        if not (take_steps(run, now + 1, False) and twin.matches(run)):
             raise NeedsPython(f"compiled by numba, it does something else at t = {now:,}")
     except BaseException:
-        fast.forget_branches()  # so that the next call does not take this one as checked
+        compiled(job.rule).forget_branches()  # or the next call would take this one as checked
         raise
     return run.copy()
