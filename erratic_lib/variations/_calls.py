@@ -234,11 +234,13 @@ class _Batch:
         stretches = min(_DRAWN_STRETCHES, steps - steps % STRETCHES)
         finish = partial(notes_of, stretches=stretches if drawn else STRETCHES)
 
+        needs_who = "who" in study.rule.arguments
+
         def jobs() -> Iterator[Job]:
             for point, seeds in zip(study.points, self.seeds, strict=True):
                 for number, seed in enumerate(seeds):
                     rng = np.random.default_rng(seed)
-                    run = Run(*study.begin(point, rng), rng, steps, stretches)
+                    run = Run(*study.begin(point, rng), rng, steps, stretches, None, needs_who)
                     checks, is_first = steps_to_check(number, runs, steps), number == 0
                     yield Job(study.rule, study.originals(point), run, checks, is_first, finish)
 

@@ -13,7 +13,7 @@ ROUNDING = 1e-9  # floats make 2.2 − 1.2 a little more than 1, and that is gat
 _SHIFTS_PER_AGENT = 16  # past so many, a society is too mixed for an insertion sort
 
 # A run's ``clock``. STRETCH is its present row of ``sums``, which ends at step STRETCH_END.
-NOW, STEPS, STRETCH, STRETCH_END, EVERY, NEXT_ROW, GATHERED_AT = range(7)
+NOW, STEPS, STRETCH, STRETCH_END, EVERY, NEXT_ROW, GATHERED_AT, FOLLOWS_PEOPLE = ENTRIES = range(8)
 # Its ``marks``: the centroid at GATHERED_AT, and the span half-way through.
 PLACE, HALF_WAY_SPAN = range(2)
 # The columns of its ``sums``. Row 0 is the start, and each later one a stretch of steps. SQUARES
@@ -50,35 +50,57 @@ def _insertion_sort(x: Floats, who: Ints, gap: Any, shifts: int) -> bool:
 
 
 @helper
-def _slide_extremists(x: Floats, who: Ints) -> None:
-    """Move the two ends to their places, as §5's plain simulation does."""
+def _slide_extremists(x: Floats) -> tuple[Any, Any]:
+    """Move the two ends to their places, as §5's plain simulation does, and return those."""
     one, last = np.uint64(1), np.uint64(len(x) - 1)
-    opinion, person, place = x[0], who[0], np.uint64(0)
-    while place + one < last and x[place + one] < opinion:
-        x[place], who[place] = x[place + one], who[place + one]
-        place += one
-    x[place], who[place] = opinion, person
-    opinion, person, place = x[last], who[last], last
-    while place > 0 and x[place - one] > opinion:
-        x[place], who[place] = x[place - one], who[place - one]
-        place -= one
-    x[place], who[place] = opinion, person
+    opinion, left = x[0], np.uint64(0)
+    while left + one < last and x[left + one] < opinion:
+        x[left] = x[left + one]
+        left += one
+    x[left] = opinion
+    opinion, right = x[last], last
+    while right > 0 and x[right - one] > opinion:
+        x[right] = x[right - one]
+        right -= one
+    x[right] = opinion
+    return left, right
 
 
 @helper
-def _is_sorted(x: Floats, who: Ints) -> bool:
-    """False for NaN. It has no branches, so that the CPU compares several agents at once."""
+def _slide_people(who: Ints, left: Any, right: Any) -> None:
+    """The same two moves."""
+    person = who[0]
+    for i in range(np.int64(left)):
+        who[i] = who[i + 1]
+    who[left] = person
+    person = who[-1]
+    for i in range(len(who) - 1, np.int64(right), -1):
+        who[i] = who[i - 1]
+    who[right] = person
+
+
+@helper
+def _is_sorted(x: Floats, who: Ints, follows_people: bool) -> bool:
+    """False for NaN. The loops have no branches, so the CPU compares several agents at once."""
     one, holds = np.uint64(1), True
     for i in range(one, np.uint64(len(x))):
-        holds &= (x[i - one] < x[i]) | ((x[i - one] == x[i]) & (who[i - one] < who[i]))
+        holds &= x[i - one] <= x[i]
+    if follows_people:
+        for i in range(one, np.uint64(len(x))):
+            holds &= (x[i - one] < x[i]) | (who[i - one] < who[i])
     return holds
 
 
 @helper
-def sort(x: Floats, who: Ints) -> None:
-    """Sort by opinion, then by person. It takes O(N) if few have moved, and O(N^1.5) at most."""
-    _slide_extremists(x, who)
-    if _is_sorted(x, who):
+def sort(x: Floats, who: Ints, follows_people: bool) -> None:
+    """Sort by opinion, then by person. It takes O(N) if few have moved, and O(N^1.5) at most.
+
+    Unless it ``follows_people``, it leaves ``who`` in any order, which saves a quarter of the time.
+    """
+    left, right = _slide_extremists(x)
+    if follows_people:
+        _slide_people(who, left, right)
+    if _is_sorted(x, who, follows_people):
         return
     if not _insertion_sort(x, who, np.uint64(1), _SHIFTS_PER_AGENT * len(x)):
         gap = 1  # Shell's method, with the gaps ..., 40, 13, 4, 1
@@ -97,7 +119,7 @@ def _centroid(x: Floats) -> float:
     return x[0] + total / len(x)
 
 
-@partial(kernel, forceinline=True)  # a call from a rule's loop would cost a third of a step
+@partial(kernel, forceinline=True)  # a call from a rule's loop would cost a quarter of a step
 def after_step(
     x: Floats, who: Ints, clock: Ints, marks: Floats, sums: Floats, rows: Floats
 ) -> bool:
@@ -105,7 +127,7 @@ def after_step(
 
     Every ``clock[EVERY]`` steps, it writes everybody's opinion into ``rows[kept, n]``.
     """
-    sort(x, who)
+    sort(x, who, clock[FOLLOWS_PEOPLE] == 1)
     if not (x[0] > -FARTHEST and x[-1] < FARTHEST):
         return False
     now = clock[NOW] = clock[NOW] + 1

@@ -20,7 +20,8 @@ class Run:
     """One society at one time, with its coins, its own ``settings``, and the notes taken so far.
 
     The notes cut the ``steps`` into so many ``stretches``. With ``every``, they also keep
-    everybody's opinion at steps 0, ``every``, ...
+    everybody's opinion at steps 0, ``every``, ... Unless it ``follows_people``, ``who``
+    means nothing.
     """
 
     def __init__(
@@ -31,13 +32,15 @@ class Run:
         steps: int,
         stretches: int = 1,
         every: int | None = None,
+        follows_people: bool = True,
     ) -> None:
         self.x, self.who = start.copy(), np.arange(len(start))
         self.settings, self.rng, self.steps = dict(settings), rng, steps
-        self.clock = np.zeros(7, np.int64)
+        self.clock = np.zeros(len(_kernel.ENTRIES), np.int64)
         self.clock[[_kernel.NOW, _kernel.GATHERED_AT]] = -1
         self.clock[_kernel.STEPS], self.clock[_kernel.EVERY] = steps, every or 0
         self.clock[_kernel.NEXT_ROW] = -1 if every is None else 0
+        self.clock[_kernel.FOLLOWS_PEOPLE] = follows_people
         self.marks, self.sums = np.full(2, np.nan), np.zeros((stretches + 1, len(_kernel.COLUMNS)))
         self.rows = _NO_ROWS if every is None else np.empty((steps // every + 1, len(start)))
         with interrupts_held():  # the first call compiles
@@ -95,8 +98,9 @@ class Run:
 
     def matches(self, other: "Run") -> bool:
         """Whether two runs stand at the same place, apart from rounding."""
-        mine, theirs = np.empty((2, len(self.x)))
-        mine[self.who], theirs[other.who] = self.x, other.x
+        mine, theirs = self.x, other.x
+        if self.clock[_kernel.FOLLOWS_PEOPLE]:
+            mine, theirs = mine[np.argsort(self.who)], theirs[np.argsort(other.who)]
         return (
             _are_close(self.rng.bit_generator.state, other.rng.bit_generator.state)
             and _are_close(mine, theirs, at_least=1)

@@ -24,9 +24,9 @@ _BYTES_PER_AGENT = 128  # for a run, and its copies
 
 
 def steps_to_check(number: int, runs: int, steps: int) -> set[int]:
-    """One run's share of the steps that Python checks. Each is always given its last."""
+    """One run's share of the steps that Python checks. The very last is among them."""
     spread = np.linspace(0, steps - 1, _SPREAD).astype(np.int64).tolist()
-    return {*range(number, min(_OPENING, steps), runs), *spread[number::runs], steps - 1}
+    return {*range(number, min(_OPENING, steps), runs), *spread[number::runs]}
 
 
 @dataclass

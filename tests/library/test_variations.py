@@ -194,7 +194,10 @@ def test_the_sort_goes_by_opinion_and_then_by_person(n, values, seed):
     x, who = rng.integers(0, values, n).astype(float), rng.permutation(n)
     order = np.lexsort([who, x])
     expected = x[order], who[order]
-    _kernel.sort(x, who)
+    anonymous = x.copy()
+    _kernel.sort(anonymous, who.copy(), False)
+    _kernel.sort(x, who, True)
+    np.testing.assert_equal(anonymous, x)
     np.testing.assert_equal((x, who), expected)
 
 
@@ -208,7 +211,7 @@ def test_a_reversed_society_is_not_sorted_in_quadratic_time():
 
     n = 3000
     x = Counted(range(n, 0, -1))
-    _kernel.sort(x, np.arange(n))
+    _kernel.sort(x, np.arange(n), True)
     assert x == sorted(x) and Counted.writes < 50 * n  # an insertion sort makes 1,500 n
 
 
