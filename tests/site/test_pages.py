@@ -22,10 +22,11 @@ DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 390, "height": 800}
 LAYOUT = (ROOT / "tests/site/layout.js").read_text(encoding="utf-8")
 UNRENDERED = r"\\[a-zA-Z(\[]|\$|\{(glue|cite|ref)|\]\(|:::|\*\*"
 
-# The text that a reader sees as prose: all but code and typeset mathematics.
+# The text that a reader sees as prose: all but code, the names of parameters, and mathematics.
 PROSE = """() => {
   const article = document.querySelector("article").cloneNode(true);
-  article.querySelectorAll("pre, code, script, style, mjx-container").forEach((n) => n.remove());
+  const others = "pre, code, script, style, .sig-param, .field-list strong, mjx-container";
+  article.querySelectorAll(others).forEach((n) => n.remove());
   return article.textContent;
 }"""
 
