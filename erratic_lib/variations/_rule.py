@@ -176,11 +176,16 @@ def _last_name(step: dis.Instruction) -> Any:
 
 def _returns_a_value(function: FunctionType) -> bool:
     return any(
-        (step.opname == "RETURN_VALUE" and (before.opname, before.argval) != ("LOAD_CONST", None))
-        or (step.opname == "RETURN_CONST" and step.argval is not None)
+        (step.opname == "RETURN_VALUE" and not _is_none(before))
+        or (step.opname == "RETURN_CONST" and not _is_none(step))
         or step.opname == "YIELD_VALUE"
         for before, step in pairwise(dis.get_instructions(function))
     )
+
+
+def _is_none(step: dis.Instruction) -> bool:
+    """Its name varies with Python's version: LOAD_CONST, RETURN_CONST or LOAD_COMMON_CONSTANT."""
+    return "CONST" in step.opname and step.argval is None
 
 
 def _place(function: FunctionType, step: dis.Instruction) -> str:
