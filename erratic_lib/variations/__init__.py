@@ -18,8 +18,9 @@ Numba compiles it only for speed, and ``@njit`` is not needed. Single compiled s
 with Python's on the same coins: the first 16, 32 more from all through the runs, and the first few
 to take any branch of the code. If one differs by more than rounding, or numba cannot compile the
 rule, everything runs in plain Python, some fifty times slower, and one line says why. A difference
-that shows only at rare steps of a common branch can escape this, as when ``math.sqrt`` meets a
-negative number once. To have Python take every step, pass ``compiled=False``.
+that shows only at rare steps of a common branch can escape this, as when ``rng.normal`` once gets
+a negative scale, which only Python refuses. To have Python take every step, pass
+``compiled=False``.
 
 A rule is refused if its runs would depend on each other: if it changes anything outside itself, or
 draws from ``np.random``. So is one that binds ``x`` anew, which would move nobody.

@@ -89,14 +89,14 @@ def test_a_cached_kernel_is_dropped_when_a_constant_in_another_file_changes(libr
 def test_kernels_import_only_from_files_that_the_cache_watches():
     engine = list((ROOT / "erratic_lib" / "_line" / "_engine").glob("*.py"))
     watched = {"_compile", "_exact", *(source.stem for source in engine)}
-    for source in LIBRARY:  # of these, `variations._compiled` caches nothing
+    for source in LIBRARY:  # of these, `variations._passes` caches nothing
         nodes = ast.walk(ast.parse(source.read_text("utf-8")))
         imports = {
             str(node.module).rpartition(".")[2]: {alias.name for alias in node.names}
             for node in nodes
             if isinstance(node, ast.ImportFrom) and node.level
         }
-        if imports.get("_compile", set()) & {"kernel", "helper"} and source.stem != "_compiled":
+        if imports.get("_compile", set()) & {"kernel", "helper"} and source.stem != "_passes":
             assert source in engine or source.name == "_kernel.py"
             assert imports.pop("_inputs", set()) <= {"Bools", "Floats", "Ints"}
             assert set(imports) <= watched

@@ -1,6 +1,7 @@
 """A rule means what Python says it means, or is refused with the cause."""
 
 import importlib
+import math
 import random
 import sys
 from collections import namedtuple
@@ -78,11 +79,14 @@ def test_what_numba_gets_wrong_or_cannot_do_runs_in_python_and_one_line_says_so(
         ("if t != 54_321: push = 0.01\nx += push", UnboundLocalError),
         ("if t == 54_321: x[len(x)] = 0", IndexError),
         ("x[0] += 1 // (t - 54_321)", ZeroDivisionError),
+        ("x[0] += math.sqrt(abs(t - 54_321) - 0.5) > 1e9", ValueError),
+        ("if log(abs(t - 54_321)) > 99: x += 1", ValueError),
+        ("x[0] += 1 / (1 + math.exp(710 - abs(t - 54_321)))", OverflowError),
     ],
 )
 def test_an_error_comes_with_the_readers_own_traceback(body, error):
     with pytest.raises(error) as raised:
-        measure(typed(body), runs=2)
+        measure(typed(body, math=math, log=math.log), runs=2)
     assert raised.traceback[-1].name == "rule"
     assert raised.value.__notes__ == [f"The rule raised this at t = {54_321 * ('321' in body):,}."]
 
@@ -93,6 +97,7 @@ def test_an_error_comes_with_the_readers_own_traceback(body, error):
         ("x += rng.normal(0, 0.1, len(x))\nx -= 0.1 * (x - x.mean())", "", ""),
         ("if rng.random() < 1e-3: x[:] = np.clip(x, 0, 5)", "", ""),
         ("x[0] += whim", ", *, whim=0.1", ""),
+        ("x[0] += math.pow(math.sqrt(t + 1), -2) * math.pi", "", "import math"),
         ("nudge(x)", "", "def nudge(x, by=0.1): x[1] += by * TABLE[1]\nTABLE = np.arange(3)"),
         ("x[0] += twice(x[0])", "", "def twice(x):\n  x = 2 * x\n  return x / 1e4"),
         ("x[0] += cut(1.7)", "", "@njit('int64(float64)')\ndef cut(v): return v"),
