@@ -8,7 +8,6 @@ import pytest
 from hypothesis import settings
 from jupyter_client import KernelManager
 
-import erratic_lib
 from tools import project
 from tools.notebooks.machine import cores, private_sockets
 from tools.notebooks.settings import ignore_personal_settings
@@ -42,6 +41,8 @@ nbval.kernel.KernelManager = BookKernel
 
 @pytest.fixture(autouse=True)
 def _examples_assume_el(doctest_namespace):
+    import erratic_lib  # not at the top, since numba and tqdm read their settings on import
+
     doctest_namespace["el"] = erratic_lib
 
 
