@@ -223,7 +223,8 @@ class _Batch:
         self.steps = _inputs.count("steps", steps, STRETCHES, MOST_STEPS)
         self._runs = _inputs.count("runs", runs, 2, MOST_RUNS)
         self._study, self._seed, self.seeds = study, seed, study.seeds(seed, self._runs)
-        study.check(follows_people=False)
+        self.follows_people = "who" in study.rule.arguments
+        study.check(follows_people=self.follows_people)
 
     def notes(
         self, use_numba: bool, executor: Executor | None = None, *, drawn: bool = False
@@ -234,13 +235,14 @@ class _Batch:
         stretches = min(_DRAWN_STRETCHES, steps - steps % STRETCHES)
         finish = partial(notes_of, stretches=stretches if drawn else STRETCHES)
 
-        needs_who = "who" in study.rule.arguments
-
         def jobs() -> Iterator[Job]:
             for point, seeds in zip(study.points, self.seeds, strict=True):
                 for number, seed in enumerate(seeds):
                     rng = np.random.default_rng(seed)
-                    run = Run(*study.begin(point, rng), rng, steps, stretches, None, needs_who)
+                    start, settings = study.begin(point, rng)
+                    run = Run(
+                        start, settings, rng, steps, stretches, follows_people=self.follows_people
+                    )
                     checks, is_first = steps_to_check(number, runs, steps), number == 0
                     yield Job(study.rule, study.originals(point), run, checks, is_first, finish)
 

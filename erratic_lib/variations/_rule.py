@@ -81,7 +81,7 @@ class Rule:
         arrays = (name for name in parameters if isinstance(parameters[name], np.ndarray | list))
         for name in "x", *arrays:
             _refuse_rebinding(function, name)
-        if follows_people or "who" in self.arguments:
+        if follows_people:
             for each in Contents(self.function).functions:
                 _refuse_sorting(each)
 

@@ -100,7 +100,8 @@ class Run:
         """Whether two runs stand at the same place, apart from rounding."""
         mine, theirs = self.x, other.x
         if self.clock[_kernel.FOLLOWS_PEOPLE]:
-            mine, theirs = mine[np.argsort(self.who)], theirs[np.argsort(other.who)]
+            mine, theirs = np.empty((2, len(self.x)))
+            mine[self.who], theirs[other.who] = self.x, other.x
         return (
             _are_close(self.rng.bit_generator.state, other.rng.bit_generator.state)
             and _are_close(mine, theirs, at_least=1)
